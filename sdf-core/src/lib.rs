@@ -86,6 +86,7 @@ pub use self::{
     handle::{Handle, Stop},
     plan::{Latency, Plan, Stage},
     report::{Leftover, Outcome, Report},
+    run::Replica,
     simd::Simd,
     topology::Schedule,
 };

@@ -55,6 +55,24 @@ impl Io<'_> {
     }
 }
 
+impl Workspace {
+    /// Sets aside what a block asks for. History is left to its edge.
+    ///
+    /// # Safety
+    /// The need comes from a block, which is still there.
+    pub(super) unsafe fn provide(&mut self, need: Need<'_>) {
+        match need {
+            Need::History(..) => {}
+            Need::Scratch(token, len) => self.scratch.push(Tokens::new(token, len, 0)),
+            Need::Frame(inner, blocks) => {
+                // SAFETY: a nested graph names its own blocks.
+                self.frame =
+                    Some(Box::new(unsafe { Frame::new(inner, Blocks(blocks.cast_mut())) }));
+            }
+        }
+    }
+}
+
 /// What one worker needs in order to fire blocks.
 pub(crate) struct Bench {
     pub workspaces: Box<[Workspace]>,
@@ -74,17 +92,8 @@ impl Bench {
     pub unsafe fn new(program: &Program, blocks: Blocks) -> Self {
         let workspaces = (0..program.routes.len()).map(|node| {
             let mut workspace = Workspace::default();
-            // SAFETY: passed on from the caller. A nested graph names its own blocks.
-            unsafe {
-                needs(program, blocks, node, &mut |need| match need {
-                    Need::History(..) => {}
-                    Need::Scratch(token, len) => workspace.scratch.push(Tokens::new(token, len, 0)),
-                    Need::Frame(inner, blocks) => {
-                        workspace.frame =
-                            Some(Box::new(Frame::new(inner, Blocks(blocks.cast_mut()))));
-                    }
-                });
-            }
+            // SAFETY: passed on from the caller.
+            unsafe { needs(program, blocks, node, &mut |need| workspace.provide(need)) };
             workspace
         });
         let widest = |ports: fn(&super::program::Route) -> usize| {

@@ -14,6 +14,7 @@ mod fused;
 mod instance;
 mod nested;
 mod program;
+mod replica;
 mod staging;
 mod sweep;
 mod tokens;
@@ -36,3 +37,4 @@ pub use self::{
     program::Program,
     tokens::Lent,
 };
+pub use replica::Replica;

@@ -10,6 +10,7 @@ mod hierarchy;
 mod loops;
 mod papers;
 mod placement;
+mod replicas;
 mod signatures;
 mod streams;
 mod threads;
