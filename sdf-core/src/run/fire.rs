@@ -4,7 +4,7 @@ use core::{ops::Range, ptr};
 
 use super::{
     frame::{Bench, Blocks, Frame, Io},
-    program::{Group, Program, leaving, lender},
+    program::{Group, Passage, Program, leaving, lender},
     wiring::Access,
 };
 use crate::{
@@ -46,12 +46,17 @@ impl<'a> Runner<'a> {
     }
 
     /// Does that many firings, whose tokens must be there. Fewer means that a source has ended.
-    #[inline]
+    #[inline(always)]
     pub fn fire(&self, frame: &mut Frame, node: usize, firings: u64) -> Result<u64, Error> {
         let done = match self.program.plan.nodes()[node].spec.role {
             Role::Input(_) => self.take_input(frame, node, firings as usize, false),
             Role::Output(_) => self.give_output(frame, node, firings as usize),
-            Role::Block(_) => self.fire_block(frame, node, firings as usize)?,
+            Role::Block(_) => match self.program.routes[node].passage {
+                Some(passage) if frame.spent.is_empty() => {
+                    self.fire_passage(frame, node, passage, firings as usize)?
+                }
+                _ => self.fire_block(frame, node, firings as usize)?,
+            },
         };
         frame.fired[node] += done as u64;
         Ok(done as u64)
@@ -103,6 +108,23 @@ impl<'a> Runner<'a> {
         }
         frame.fifos[edge].consume(count);
         count
+    }
+
+    #[inline(always)]
+    fn fire_passage(
+        &self,
+        frame: &mut Frame,
+        node: usize,
+        Passage { input, consume, output, produce }: Passage,
+        firings: usize,
+    ) -> Result<usize, Error> {
+        frame.bench.inputs[0] = frame.fifos[input].read(firings * consume);
+        frame.bench.outputs[0].start = frame.fifos[output].write(firings * produce);
+        // SAFETY: the windows have just been set for these firings.
+        let done = unsafe { self.call(&mut frame.bench, node, firings) }?;
+        frame.fifos[input].consume(done * consume);
+        frame.fifos[output].commit(done * produce);
+        Ok(done)
     }
 
     fn fire_block(&self, frame: &mut Frame, node: usize, firings: usize) -> Result<usize, Error> {
@@ -168,7 +190,7 @@ impl<'a> Runner<'a> {
     ///
     /// # Safety
     /// The windows of `bench` hold the tokens and the room for these firings.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn call(
         &self,
         bench: &mut Bench,

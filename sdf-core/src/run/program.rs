@@ -30,11 +30,22 @@ pub(crate) struct Group {
     pub streams: Box<[Stream]>,
 }
 
+/// A block with one edge in and one edge out, and the tokens that a firing moves on each.
+#[derive(Clone, Copy)]
+pub(crate) struct Passage {
+    pub input: usize,
+    pub consume: usize,
+    pub output: usize,
+    pub produce: usize,
+}
+
 /// The buffers of a node, by port.
 pub(crate) struct Route {
     pub inputs: Box<[usize]>,
     pub outputs: Box<[Outlet]>,
     pub group: Option<Box<Group>>,
+    /// Most blocks are such. Firing them without loops over ports matters when calls are short.
+    pub passage: Option<Passage>,
 }
 
 /// All that is fixed while a graph runs.
@@ -152,5 +163,13 @@ fn route(nodes: &[Node], edges: &[Edge], node: usize, spills: &mut usize) -> Rou
         let port = port_at(ports, port);
         Outlet { buffer, copies: copies.into(), rate: port.rate, token: port.token }
     });
-    Route { inputs: inputs.into(), outputs: outputs.collect(), group: None }
+    let outputs: Box<[Outlet]> = outputs.collect();
+    let passage = match (&inputs[..], &outputs[..]) {
+        (&[input], [outlet]) if outlet.copies.is_empty() && outlet.buffer < edges.len() => {
+            let consume = edges[input].consume as usize;
+            Some(Passage { input, consume, output: outlet.buffer, produce: outlet.rate })
+        }
+        _ => None,
+    };
+    Route { inputs: inputs.into(), outputs, group: None, passage }
 }
