@@ -37,19 +37,27 @@
 
 extern crate alloc;
 
-// A graph travels from `topology` through `analysis` to `plan`, and then to `run` and `parallel`.
-mod analysis;
-#[cfg(feature = "std")]
-mod parallel;
-mod plan;
-mod run;
-mod topology;
-
+// What everything stands on.
 mod block;
 mod error;
 mod handle;
 mod report;
 mod simd;
+
+// The way of a graph. Each module imports only from those above it.
+mod topology;
+
+mod analysis;
+
+mod plan;
+
+mod run;
+
+#[cfg(feature = "std")]
+mod parallel;
+
+mod stream;
+
 #[cfg(test)]
 mod testing;
 
@@ -78,7 +86,6 @@ mod testing;
 /// nanoseconds. An optional `fn finish(&mut self) -> Result<(), E>` runs once at the end of the
 /// stream. `#[block(crate = path)]` names a renamed `sdf-core`.
 pub use sdf_graph_macros::block;
-pub use static_assertions::const_assert;
 
 pub use self::{
     block::{Block, Filter, Token},
@@ -141,6 +148,41 @@ macro_rules! sdf_graph {
     };
 }
 
+/// Refuses to compile unless a const condition holds, such as a budget on a graph's [`Plan`].
+///
+/// It is an item. The error quotes the condition, or gives the text that follows it.
+///
+/// ```compile_fail,E0080
+/// sdf_core::sdf_graph! {
+///     graph Slow {
+///         input x: f32;
+///         output y: f32;
+///         #[weight(30)]
+///         fn wave(x: f32) -> f32 { x.sin() }
+///         x -> wave -> y;
+///     }
+/// }
+///
+/// sdf_core::const_assert!(Slow::PLAN.period() <= 20.0, "too slow for 50 MS/s");
+/// ```
+#[macro_export]
+macro_rules! const_assert {
+    ($condition:expr $(,)?) => {
+        $crate::const_assert!(
+            $condition,
+            ::core::concat!("the requirement `", ::core::stringify!($condition), "` is not met")
+        );
+    };
+    ($condition:expr, $text:expr $(,)?) => {
+        #[allow(
+            clippy::assertions_on_constants,
+            clippy::float_cmp,
+            clippy::neg_cmp_op_on_partial_ord
+        )]
+        const _: () = ::core::assert!($condition, "{}", $text);
+    };
+}
+
 /// What generated code needs. It is no part of the public API, and may change in any release.
 #[doc(hidden)]
 pub mod __private {
@@ -149,17 +191,15 @@ pub mod __private {
     pub use sdf_graph_macros::graphs;
 
     pub use crate::{
-        analysis::{Refusal, Site, Tables},
+        analysis::{Refusal, Site},
         block::*,
         error::Cause,
-        plan::is_refused,
+        plan::{Tables, is_refused},
         report::Report,
-        run::{
-            Delays, Graph, Instance, Lent, Place, Program, VACANT, Window, graph_info,
-            terminal_port, window,
-        },
+        run::{Graph, Lent, Place, VACANT, window},
+        stream::{Delays, Instance, graph_info, terminal_port},
         topology::{
-            EdgeSpec, End, Kind, NoBlock, NodeSpec, Options, Pick, Topology, kind_of, node,
+            EdgeSpec, End, Kind, NoBlock, NodeSpec, Options, Pick, Topology, Window, kind_of, node,
         },
     };
 }

@@ -13,15 +13,15 @@ use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 #[non_exhaustive]
 pub enum Simd {
     /// What the compilation target always has: SSE2 on x86-64, NEON on 64-bit Arm.
-    Baseline = 1,
+    Baseline,
     /// 256-bit vectors with fused multiply-add.
     Avx2,
     /// 512-bit vectors.
     Avx512,
 }
 
-/// The level in force, or 0 before the first use.
-static CURRENT: AtomicU8 = AtomicU8::new(0);
+/// The level in force, or `u8::MAX` before the first use.
+static CURRENT: AtomicU8 = AtomicU8::new(u8::MAX);
 
 impl Simd {
     /// The widest level that this CPU has. Without `std` it is [`Simd::Baseline`].
@@ -44,9 +44,9 @@ impl Simd {
     #[must_use]
     pub fn current() -> Self {
         match CURRENT.load(Relaxed) {
-            1 => Self::Baseline,
-            2 => Self::Avx2,
-            3 => Self::Avx512,
+            0 => Self::Baseline,
+            1 => Self::Avx2,
+            2 => Self::Avx512,
             _ => Self::limit(Self::from_environment()),
         }
     }

@@ -1,8 +1,11 @@
 //! A graph as the macro writes it down: const data, with nothing worked out yet.
 
-use core::marker::PhantomData;
+use core::{fmt, marker::PhantomData};
 
-use crate::block::{Block, BlockFns, BlockInfo, Class, PortInfo, Token, TokenInfo};
+use crate::{
+    block::{Block, BlockFns, BlockInfo, Class, PortInfo, Token, TokenInfo},
+    error::Cause,
+};
 
 /// How a graph is run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,10 +23,15 @@ pub enum Schedule {
     Paps,
 }
 
+/// The name as it is written in `#[schedule(..)]`.
+impl fmt::Display for Schedule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
 impl Schedule {
-    /// The name as it is written in `#[schedule(..)]`.
-    #[must_use]
-    pub const fn name(self) -> &'static str {
+    pub(crate) const fn name(self) -> &'static str {
         match self {
             Self::Sequential => "sequential",
             Self::Memory => "memory",
@@ -64,9 +72,25 @@ pub struct Topology<'a> {
     /// The outputs that go to `_`.
     pub discards: &'a [End],
     /// The runs of nodes that have a fused loop at hand.
-    pub windows: &'a [crate::run::Window],
+    pub windows: &'a [Window],
     /// Whether a flattened graph was refused, and has had its error.
     pub refused: bool,
+}
+
+/// The node that failed, and why.
+pub(crate) type Fault = (usize, Cause);
+
+/// Runs a group for some samples, given the graph's blocks and the pointers that its wiring names.
+pub(crate) type Kernel = unsafe fn(*mut u8, &[*mut u8], usize) -> Result<(), Fault>;
+
+/// A node and those after it that could share a loop with it.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub(crate) first: usize,
+    pub(crate) len: usize,
+    /// The loop of the group that starts at `first`, if one does. This is a function because the
+    /// groups depend on the plan, and the plan on the windows.
+    pub(crate) kernel: fn() -> Option<Kernel>,
 }
 
 /// What a node is.

@@ -8,7 +8,7 @@ use super::{
     tables::{Edge, NONE, Node, Ratio, Summary},
     weights::load,
 };
-use crate::{block::PortInfo, run::Window};
+use crate::{block::PortInfo, topology::Window};
 
 /// Blocks in a fused loop. Each node names the types of this many, so build time stays linear.
 pub(crate) const WINDOW: usize = 16;

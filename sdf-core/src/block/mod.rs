@@ -9,12 +9,13 @@ mod erased;
 mod info;
 mod lookup;
 mod ports;
+mod tokens;
 
 pub use erased::BlockFns;
 pub use info::{BlockInfo, Class, Ending, PortInfo, Token, TokenInfo, port_count};
 pub use lookup::*;
 pub use ports::{Need, Ports, Registers};
-pub(crate) use {info::port_at, ports::Window, ports::Workspace, ports::grown};
+pub(crate) use {info::port_at, ports::Span, ports::Workspace, ports::grown, tokens::Tokens};
 
 use crate::{error::Cause, report::Report};
 

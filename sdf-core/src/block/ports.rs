@@ -1,14 +1,10 @@
 //! What a block is handed when it fires.
 
 use alloc::{boxed::Box, format};
-use core::slice;
+use core::{any::Any, slice};
 
-use super::TokenInfo;
-use crate::{
-    error::Cause,
-    handle::Stop,
-    run::{Frame, Program, Tokens},
-};
+use super::{TokenInfo, Tokens};
+use crate::{error::Cause, handle::Stop};
 
 /// Memory that a block asks for when its graph is made.
 pub enum Need<'a> {
@@ -16,20 +12,31 @@ pub enum Need<'a> {
     History(usize, usize),
     /// Working space. The slots of a block are numbered in the order asked for.
     Scratch(TokenInfo, usize),
-    /// The edge buffers of a stateless nested graph, given by its program and its blocks.
-    Frame(&'a Program, *const u8),
+    /// The edge buffers of a stateless nested graph, which this makes.
+    Frame(&'a dyn Fn() -> Box<dyn Any + Send + Sync>),
 }
 
 /// What one worker holds for one block.
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub scratch: alloc::vec::Vec<Tokens>,
-    pub frame: Option<Box<Frame>>,
+    pub frame: Option<Box<dyn Any + Send + Sync>>,
+}
+
+impl Workspace {
+    /// Sets aside what a block asks for. History is left to its edge.
+    pub fn provide(&mut self, need: Need<'_>) {
+        match need {
+            Need::History(..) => {}
+            Need::Scratch(token, len) => self.scratch.push(Tokens::new(token, len, 0)),
+            Need::Frame(make) => self.frame = Some(make()),
+        }
+    }
 }
 
 /// Where the new tokens of a port start, and how many earlier ones lie before them.
 #[derive(Clone, Copy)]
-pub(crate) struct Window {
+pub(crate) struct Span {
     pub start: *mut u8,
     pub history: usize,
 }
@@ -37,8 +44,8 @@ pub(crate) struct Window {
 /// The tokens of some firings of one block. Only a [`Block`](super::Block) ever holds one, and
 /// its contract makes the methods sound.
 pub struct Ports<'a> {
-    pub(crate) inputs: &'a [Window],
-    pub(crate) outputs: &'a [Window],
+    pub(crate) inputs: &'a [Span],
+    pub(crate) outputs: &'a [Span],
     pub(crate) workspace: &'a mut Workspace,
     pub(crate) stop: &'a Stop,
     pub(crate) firings: usize,
@@ -98,14 +105,14 @@ impl<'a> Ports<'a> {
     where
         'a: 'b,
     {
-        let window = self.inputs[port];
-        if history > window.history {
-            return Err(grown("history", window.history, history));
+        let span = self.inputs[port];
+        if history > span.history {
+            return Err(grown("history", span.history, history));
         }
-        // SAFETY: `window.history` tokens lie before the start, and `rate` per firing after it.
+        // SAFETY: `span.history` tokens lie before the start, and `rate` per firing after it.
         Ok(unsafe {
             slice::from_raw_parts(
-                window.start.cast::<T>().sub(history),
+                span.start.cast::<T>().sub(history),
                 history + self.firings * rate,
             )
         })

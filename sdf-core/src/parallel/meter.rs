@@ -11,7 +11,7 @@ const FRAMES: usize = 7;
 /// Slow graphs stop after this long, since they are timed on one core.
 const ENOUGH: Duration = Duration::from_millis(50);
 
-pub(super) struct Meter {
+pub(crate) struct Meter {
     /// The iterations for the next frame. Unless the graph names its batch, it grows from one, as
     /// nothing is known of their cost.
     pub iterations: u64,

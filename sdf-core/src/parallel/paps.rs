@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     analysis::hu::{self, Firing, is_listed},
-    block::Window,
+    block::Span,
     error::Error,
     handle::Signals,
     plan::Plan,
@@ -29,7 +29,7 @@ use crate::{
 };
 
 /// One firing on a worker's list.
-pub(super) struct Entry {
+pub(crate) struct Entry {
     node: usize,
     number: usize,
     /// Other workers, and how far they must have come.
@@ -39,10 +39,10 @@ pub(super) struct Entry {
 }
 
 /// Each worker's firings in order.
-pub(super) type Lists = Vec<Vec<Entry>>;
+pub(crate) type Lists = Vec<Vec<Entry>>;
 
 /// Lists the firings for at most `cores` workers. Also returns the picoseconds of a period.
-pub(super) fn make_lists(plan: &Plan, cores: usize) -> (Lists, u128) {
+pub(crate) fn make_lists(plan: &Plan, cores: usize) -> (Lists, u128) {
     let (nodes, edges, iterations) = (plan.nodes(), plan.edges(), plan.batch());
     let firings = &mut vec![Firing::BLANK; hu::listed_firings(nodes, iterations) as usize];
     let (first, fired, free) =
@@ -105,7 +105,7 @@ fn count_signals(lists: &mut Lists) {
 
 /// Where the tokens of this period start in a buffer, for its reader and for its writer.
 #[derive(Clone, Copy)]
-struct Places(Window, *mut u8);
+struct Places(Span, *mut u8);
 
 // SAFETY: they point at tokens, and the lists give each firing its own.
 unsafe impl Send for Places {}
@@ -120,7 +120,7 @@ struct Worker {
     bench: Passed<Bench>,
 }
 
-pub(super) struct Paps {
+pub(crate) struct Paps {
     workers: Vec<Worker>,
     /// Counts the periods begun.
     begun: Gate,
@@ -140,7 +140,7 @@ impl Paps {
             // SAFETY: passed on from the caller.
             bench: Passed::new(unsafe { Bench::new(program, blocks) }),
         });
-        let nowhere = Places(Window { start: ptr::null_mut(), history: 0 }, ptr::null_mut());
+        let nowhere = Places(Span { start: ptr::null_mut(), history: 0 }, ptr::null_mut());
         let places = Passed::new(vec![nowhere; program.plan.edges().len() + program.spills]);
         Self {
             workers: workers.collect(),
@@ -303,24 +303,24 @@ impl Paps {
             // SAFETY: the bench is this worker's, and the places stand until its last signal.
             let (bench, places) = unsafe { (bench.take(), self.places.read()) };
             let route = &runner.program.routes[node];
-            for (window, &edge) in bench.inputs.iter_mut().zip(&route.inputs) {
+            for (span, &edge) in bench.inputs.iter_mut().zip(&route.inputs) {
                 let (Places(first, _), bytes) =
                     (places[edge], edges[edge].consume as usize * edges[edge].token.size);
-                *window = Window { start: first.start.wrapping_add(number * bytes), ..first };
+                *span = Span { start: first.start.wrapping_add(number * bytes), ..first };
             }
-            for (window, outlet) in bench.outputs.iter_mut().zip(&route.outputs) {
-                window.start =
+            for (span, outlet) in bench.outputs.iter_mut().zip(&route.outputs) {
+                span.start =
                     places[outlet.buffer].1.wrapping_add(number * outlet.rate * outlet.token.size);
             }
             // SAFETY: the firings that make these tokens are done, and so is the block's last if it
             // has state. The places written are this firing's alone.
             unsafe {
                 runner.call(bench, node, 1)?;
-                for (window, outlet) in bench.outputs.iter().zip(&route.outputs) {
+                for (span, outlet) in bench.outputs.iter().zip(&route.outputs) {
                     let bytes = outlet.rate * outlet.token.size;
                     for &edge in &outlet.copies {
                         ptr::copy_nonoverlapping(
-                            window.start,
+                            span.start,
                             places[edge].1.add(number * bytes),
                             bytes,
                         );

@@ -27,7 +27,7 @@ struct Step {
     tails: Vec<usize>,
 }
 
-pub(super) struct Pipeline {
+pub(crate) struct Pipeline {
     conveyor: Conveyor,
     frames: Box<[Passed<Frame>]>,
     /// Each is also the number of a turn.

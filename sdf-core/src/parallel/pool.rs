@@ -30,7 +30,7 @@ struct Board {
     panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     board: Arc<Board>,
     rayon: Option<rayon::ThreadPool>,
     threads: Vec<JoinHandle<()>>,

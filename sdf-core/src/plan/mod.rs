@@ -1,11 +1,13 @@
 //! What the analysis found, for users to read and to assert on.
 
+mod compile;
 mod dot;
 mod latency;
 mod table;
 
 use alloc::{borrow::Cow, vec::Vec};
 
+pub use compile::Tables;
 pub use latency::Latency;
 
 use crate::{

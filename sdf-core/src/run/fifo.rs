@@ -6,8 +6,7 @@
 
 use core::{mem::MaybeUninit, ptr, slice};
 
-use super::tokens::Tokens;
-use crate::block::{TokenInfo, Window};
+use crate::block::{Span, TokenInfo, Tokens};
 
 pub(crate) struct Fifo {
     store: Tokens,
@@ -93,12 +92,12 @@ impl Fifo {
 
     /// The next `count` waiting tokens, which must be there, with the history before them.
     #[inline]
-    pub fn read(&mut self, count: usize) -> Window {
+    pub fn read(&mut self, count: usize) -> Span {
         assert!(self.history + count <= self.len, "a block was fired without its tokens");
         if self.head + self.history + count > self.capacity {
             self.move_to_back();
         }
-        Window { start: self.slot(self.head + self.history), history: self.history }
+        Span { start: self.slot(self.head + self.history), history: self.history }
     }
 
     #[inline]
@@ -125,14 +124,14 @@ impl Fifo {
     /// All waiting tokens with room for `count` more directly behind: where they start, and where
     /// the room does.
     #[inline]
-    pub fn straight(&mut self, count: usize) -> (Window, *mut u8) {
+    pub fn straight(&mut self, count: usize) -> (Span, *mut u8) {
         if self.len + count > self.capacity {
             self.grow(count);
         } else if self.head + self.len + count > self.capacity {
             self.move_to_front();
         }
-        let window = Window { start: self.slot(self.head + self.history), history: self.history };
-        (window, self.slot(self.head + self.len))
+        let span = Span { start: self.slot(self.head + self.history), history: self.history };
+        (span, self.slot(self.head + self.len))
     }
 
     /// Appends a copy of `count` tokens.
@@ -254,7 +253,7 @@ mod tests {
                     queue.extend(tokens);
                 } else if !write && history + count <= queue.len() {
                     let start = fifo.read(count).start.cast::<u32>();
-                    // SAFETY: the window holds the history and the tokens.
+                    // SAFETY: the span holds the history and the tokens.
                     let seen = unsafe { slice::from_raw_parts(start.sub(history), history + count) };
                     prop_assert_eq!(seen, &queue.make_contiguous()[..history + count]);
                     fifo.consume(count);

@@ -8,7 +8,7 @@ use super::{
     wiring::Access,
 };
 use crate::{
-    block::{Ending, Ports, Window},
+    block::{Ending, Ports, Span},
     error::Error,
     handle::Stop,
     topology::Role,
@@ -120,7 +120,7 @@ impl<'a> Runner<'a> {
     ) -> Result<usize, Error> {
         frame.bench.inputs[0] = frame.fifos[input].read(firings * consume);
         frame.bench.outputs[0].start = frame.fifos[output].write(firings * produce);
-        // SAFETY: the windows have just been set for these firings.
+        // SAFETY: the spans have just been set for these firings.
         let done = unsafe { self.call(&mut frame.bench, node, firings) }?;
         frame.fifos[input].consume(done * consume);
         frame.fifos[output].commit(done * produce);
@@ -129,14 +129,14 @@ impl<'a> Runner<'a> {
 
     fn fire_block(&self, frame: &mut Frame, node: usize, firings: usize) -> Result<usize, Error> {
         let (route, edges) = (&self.program.routes[node], self.program.plan.edges());
-        for (window, &edge) in frame.bench.inputs.iter_mut().zip(&route.inputs) {
-            *window = frame.fifos[edge].read(firings * edges[edge].consume as usize);
+        for (span, &edge) in frame.bench.inputs.iter_mut().zip(&route.inputs) {
+            *span = frame.fifos[edge].read(firings * edges[edge].consume as usize);
         }
-        for (window, outlet) in frame.bench.outputs.iter_mut().zip(&route.outputs) {
-            window.start = frame.fifos[outlet.buffer].write(firings * outlet.rate);
+        for (span, outlet) in frame.bench.outputs.iter_mut().zip(&route.outputs) {
+            span.start = frame.fifos[outlet.buffer].write(firings * outlet.rate);
         }
         let done = timed(&mut frame.spent, node..node + 1, || {
-            // SAFETY: the windows have just been set for these firings.
+            // SAFETY: the spans have just been set for these firings.
             unsafe { self.call_until_done(&mut frame.bench, node, firings) }
         })?;
         for &edge in &route.inputs {
@@ -170,16 +170,15 @@ impl<'a> Runner<'a> {
         let again = self.program.plan.nodes()[node].spec.info.ending == Ending::Zero;
         let mut done = 0;
         loop {
-            // SAFETY: the caller set the windows, and they move on with `done`.
+            // SAFETY: the caller set the spans, and they move on with `done`.
             let count = unsafe { self.call(bench, node, firings - done) }?;
             done += count;
             if done == firings || !again || count == 0 || self.stop.requested() {
                 return Ok(done);
             }
-            for (window, outlet) in bench.outputs.iter_mut().zip(&self.program.routes[node].outputs)
-            {
-                *window = Window {
-                    start: window.start.wrapping_add(count * outlet.rate * outlet.token.size),
+            for (span, outlet) in bench.outputs.iter_mut().zip(&self.program.routes[node].outputs) {
+                *span = Span {
+                    start: span.start.wrapping_add(count * outlet.rate * outlet.token.size),
                     history: 0,
                 };
             }
@@ -189,7 +188,7 @@ impl<'a> Runner<'a> {
     /// Calls the block once.
     ///
     /// # Safety
-    /// The windows of `bench` hold the tokens and the room for these firings.
+    /// The spans of `bench` hold the tokens and the room for these firings.
     #[inline(always)]
     pub unsafe fn call(
         &self,
@@ -242,7 +241,7 @@ impl<'a> Runner<'a> {
         }
         // SAFETY: every stream that the wiring names has just been set; see `new` for the blocks.
         timed(&mut frame.spent, start..group.end, || unsafe {
-            (group.kernel)(self.blocks.0, streams, count)
+            (group.kernel)(self.blocks.0, &streams[..], count)
         })
         .map_err(|(node, cause)| {
             Error::in_block(self.program.plan.nodes()[node].spec.name, cause)

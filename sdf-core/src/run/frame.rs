@@ -5,13 +5,13 @@ use core::ptr;
 
 use super::{
     fifo::Fifo,
+    lent::Lent,
     program::{Program, lender},
-    tokens::{Lent, Tokens},
     wiring::Streams,
 };
 use crate::{
     analysis::{Edge, traffic},
-    block::{Need, Window, Workspace, grown, port_count},
+    block::{Need, Span, Tokens, Workspace, grown, port_count},
     error::Error,
     topology::{Role, Schedule},
 };
@@ -55,29 +55,11 @@ impl Io<'_> {
     }
 }
 
-impl Workspace {
-    /// Sets aside what a block asks for. History is left to its edge.
-    ///
-    /// # Safety
-    /// The need comes from a block, which is still there.
-    pub(super) unsafe fn provide(&mut self, need: Need<'_>) {
-        match need {
-            Need::History(..) => {}
-            Need::Scratch(token, len) => self.scratch.push(Tokens::new(token, len, 0)),
-            Need::Frame(inner, blocks) => {
-                // SAFETY: a nested graph names its own blocks.
-                self.frame =
-                    Some(Box::new(unsafe { Frame::new(inner, Blocks(blocks.cast_mut())) }));
-            }
-        }
-    }
-}
-
 /// What one worker needs in order to fire blocks.
 pub(crate) struct Bench {
     pub workspaces: Box<[Workspace]>,
-    pub inputs: Box<[Window]>,
-    pub outputs: Box<[Window]>,
+    pub inputs: Box<[Span]>,
+    pub outputs: Box<[Span]>,
     pub streams: Option<Box<Streams>>,
 }
 
@@ -98,7 +80,7 @@ impl Bench {
         });
         let widest = |ports: fn(&super::program::Route) -> usize| {
             let count = program.routes.iter().map(ports).max().unwrap_or(0);
-            vec![Window { start: ptr::null_mut(), history: 0 }; count].into()
+            vec![Span { start: ptr::null_mut(), history: 0 }; count].into()
         };
         let fuses = program.plan.nodes().iter().any(|node| node.group_end > 0);
         Self {

@@ -7,34 +7,17 @@
 use core::{marker::PhantomData, mem::MaybeUninit, ptr};
 
 use super::{
-    instance::Graph,
+    graph::Graph,
     wiring::{BANK, Load, Register, SLOTS, Store, Streams, TILE, Wiring, tile},
 };
 use crate::{
     analysis::{BYTES_OUT, EDGES_OUT, PORTS, WINDOW},
     block::{Block, BlockInfo, Registers},
-    error::Cause,
     simd::multiversion,
-    topology::Kind,
+    topology::{Fault, Kernel, Kind, Window},
 };
 
-static_assertions::const_assert!(PORTS * BYTES_OUT <= BANK && PORTS == 8 && EDGES_OUT == 8);
-
-/// The node that failed, and why.
-type Fault = (usize, Cause);
-
-/// Runs a group for some samples, given the graph's blocks and the pointers that its wiring names.
-pub(crate) type Kernel = unsafe fn(*mut u8, &Streams, usize) -> Result<(), Fault>;
-
-/// A node and those after it that could share a loop with it.
-#[derive(Clone, Copy)]
-pub struct Window {
-    pub(crate) first: usize,
-    pub(crate) len: usize,
-    /// The loop of the group that starts at `first`, if one does. This is a function because the
-    /// groups depend on the plan, and the plan on the windows.
-    pub(crate) kernel: fn() -> Option<Kernel>,
-}
+const _: () = assert!(PORTS * BYTES_OUT <= BANK && PORTS == 8 && EDGES_OUT == 8);
 
 /// Fills a window that has fewer than sixteen blocks.
 pub const VACANT: Kind<Vacant> = Kind::<Vacant>::OF;
@@ -230,9 +213,10 @@ macro_rules! window {
 
         unsafe fn kernel<G: Graph, const BASE: usize, $($B: Block),*>(
             blocks: *mut u8,
-            streams: &Streams,
+            streams: &[*mut u8],
             samples: usize,
         ) -> Result<(), Fault> {
+            let streams = streams.try_into().expect("a bench has every slot");
             // SAFETY: passed on from the caller.
             $(let ($shared, $alone) = unsafe { Member::<G, BASE, $at>::borrow::<$B>(blocks) };)*
             fused::<G, BASE, $($B),*>(streams, samples $(, $shared, $alone)*)

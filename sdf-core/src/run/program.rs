@@ -3,15 +3,12 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::{iter::successors, ops::Range};
 
-use super::{
-    fused::{Kernel, Window},
-    wiring::{Stream, Wiring},
-};
+use super::wiring::{Stream, Wiring};
 use crate::{
     analysis::{Edge, NONE, Node, fits_stage},
     block::{TokenInfo, port_at, port_count},
     plan::Plan,
-    topology::Role,
+    topology::{Kernel, Role, Window},
 };
 
 /// An output of a block. The block writes one buffer, and the others get copies.
@@ -49,7 +46,7 @@ pub(crate) struct Route {
 }
 
 /// All that is fixed while a graph runs.
-pub struct Program {
+pub(crate) struct Program {
     pub(crate) plan: Plan,
     pub(crate) routes: Box<[Route]>,
     /// Buffers are numbered like the edges. After those come the spills, for outputs that are

@@ -4,7 +4,7 @@ use alloc::format;
 use core::{fmt, marker::PhantomData, ptr};
 
 use crate::{
-    block::{BlockFns, Filter, Need, Ports, Token, Window, Workspace},
+    block::{BlockFns, Filter, Need, Ports, Span, Token, Workspace},
     error::{Error, ErrorKind},
     handle::Stop,
 };
@@ -78,8 +78,7 @@ impl<'a, In: Token, Out: Token, F: Filter<In, Out>> Replica<'a, In, Out, F> {
         let (mut history, mut workspace) = (0, Workspace::default());
         block.__needs(&mut |need| match need {
             Need::History(_, len) => history = len,
-            // SAFETY: the block is borrowed.
-            need => unsafe { workspace.provide(need) },
+            need => workspace.provide(need),
         });
         Self { block, history, workspace, spoilt: false, invariant: PhantomData }
     }
@@ -117,15 +116,15 @@ impl<'a, In: Token, Out: Token, F: Filter<In, Out>> Replica<'a, In, Out, F> {
         }
         let start = x.as_ptr().wrapping_add(history).cast_mut().cast();
         let mut ports = Ports {
-            inputs: &[Window { start, history }],
-            outputs: &[Window { start: y.as_mut_ptr().cast(), history: 0 }],
+            inputs: &[Span { start, history }],
+            outputs: &[Span { start: y.as_mut_ptr().cast(), history: 0 }],
             workspace: &mut self.workspace,
             stop,
             firings,
         };
         let block = ptr::from_ref(self.block).cast_mut().cast();
         self.spoilt = true;
-        // SAFETY: the windows hold these firings, in the types of the block's only two ports. The
+        // SAFETY: the spans hold these firings, in the types of the block's only two ports. The
         // workspace was made for it, and a stateless block and its input are only read.
         let fired = unsafe { (const { BlockFns::of::<F>() }.fire)(block, &mut ports) };
         self.spoilt = fired.is_err();

@@ -19,6 +19,14 @@ pub(crate) struct End {
     ended: alloc::vec::Vec<usize>,
 }
 
+/// How far a stretch of frames got.
+pub(crate) struct Progress {
+    /// In the frames that were completed.
+    pub iterations: u64,
+    /// If the stream ended, its last frame comes after those and is still in the home frame.
+    pub end: Option<End>,
+}
+
 impl End {
     /// An end that no source caused.
     pub fn at(horizon: Horizon) -> Self {

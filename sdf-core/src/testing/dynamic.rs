@@ -11,7 +11,8 @@ use crate::{
     analysis::{self, Edge, Node, Ratio, Refusal, Summary, Work},
     block::{BlockFns, BlockInfo, Ending, Need, PortInfo, Ports, TokenInfo},
     error::Cause,
-    run::{Blocks, Engine, Lent},
+    run::{Blocks, Lent},
+    stream::Engine,
     topology::{self, EdgeSpec, End, NodeSpec, Options, Pick, Topology},
 };
 

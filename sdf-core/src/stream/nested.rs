@@ -1,18 +1,13 @@
 //! A graph as a block of another. One firing is one iteration, on the thread that fires it.
 
-use super::{
-    engine::{Engine, Progress, State},
-    fire::Runner,
-    frame::{Blocks, Frame, Io},
-    program::Program,
-    tokens::Lent,
-};
+use super::engine::{Engine, State};
 use crate::{
-    block::{BlockInfo, Class, Ending, PortInfo, Ports, Window},
+    block::{BlockInfo, Class, Ending, PortInfo, Ports, Span},
     error::{Cause, Error},
     handle::Stop,
     plan::Plan,
     report::{Leftover, Report},
+    run::{Blocks, Frame, Io, Lent, Program, Progress, Runner},
 };
 
 /// The port that the input or output `node` of a graph shows to a parent.
@@ -46,15 +41,15 @@ pub const fn graph_info(plan: &Plan) -> BlockInfo {
     info
 }
 
-/// The parent's windows as the slices of the inner graph's `terminals`.
+/// The parent's spans as the slices of the inner graph's `terminals`.
 fn lend<const N: usize>(
     program: &Program,
     terminals: &[usize],
-    windows: &[Window],
+    spans: &[Span],
     firings: usize,
 ) -> [Lent; N] {
     core::array::from_fn(|index| Lent {
-        start: windows[index].start,
+        start: spans[index].start,
         len: firings * program.terminal(terminals[index]).0,
     })
 }
@@ -92,7 +87,8 @@ impl Engine {
         let (program, firings) = (&self.program, ports.firings);
         let inputs = &lend::<I>(program, &program.inputs, ports.inputs, firings);
         let outputs = &lend::<O>(program, &program.outputs, ports.outputs, firings);
-        let frame = ports.workspace.frame.as_mut().expect("a stateless graph asks for a frame");
+        let frame = ports.workspace.frame.as_mut().and_then(|frame| frame.downcast_mut());
+        let frame = frame.expect("a stateless graph asks for a frame");
         // SAFETY: the parent lent these firings. The blocks are stateless, so they are only read.
         unsafe {
             run(

@@ -3,19 +3,13 @@
 use alloc::boxed::Box;
 use core::{mem, ptr};
 
-use super::{
-    engine::{Engine, State},
-    fifo::Fifo,
-    fire::Runner,
-    frame::{Blocks, Io},
-    program::Program,
-    sweep::End,
-    tokens::{Lent, Tokens},
-};
+use super::engine::{Engine, State};
 use crate::{
     analysis::Horizon,
+    block::Tokens,
     error::{Error, ErrorKind},
     report::Report,
+    run::{Blocks, End, Fifo, Io, Lent, Program, Runner},
 };
 
 /// Frames for each one under way that a parallel graph runs between two calls of the closure.

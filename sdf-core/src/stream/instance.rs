@@ -3,29 +3,15 @@
 use alloc::boxed::Box;
 use core::{marker::PhantomData, ptr, sync::atomic::Ordering::Relaxed};
 
-use super::{engine::Engine, frame::Blocks, tokens::Lent};
+use super::engine::Engine;
 use crate::{
     block::{Initial, Need, Ports},
     error::{Cause, Error},
     handle::Handle,
     plan::Plan,
     report::Report,
-    topology::Topology,
+    run::{Blocks, Frame, Graph, Lent},
 };
-
-/// What `sdf_graph!` implements for each graph.
-///
-/// # Safety
-/// The nodes of `TOPOLOGY` give the types and offsets of the fields of `Blocks`, the two ends of
-/// each edge have one token type, `PLAN` is its analysis, and a refused graph is never made.
-pub unsafe trait Graph {
-    /// A struct with a field for each block.
-    type Blocks;
-    /// The graph as written.
-    const TOPOLOGY: &'static Topology<'static>;
-    /// The graph as analysed.
-    const PLAN: &'static Plan;
-}
 
 /// The blocks of a graph and its engine.
 ///
@@ -168,7 +154,9 @@ impl<G: Graph> Instance<G> {
 
     /// What it needs as a stateless block.
     pub fn needs(&self, need: &mut dyn FnMut(Need<'_>)) {
-        need(Need::Frame(&self.engine.program, (&raw const self.blocks).cast()));
+        let blocks = Blocks((&raw const self.blocks).cast_mut().cast());
+        // SAFETY: the engine's own blocks, which are only read.
+        need(Need::Frame(&|| Box::new(unsafe { Frame::new(&self.engine.program, blocks) })));
     }
 
     pub fn finish_nested(&mut self, report: &mut Report) -> Result<(), Cause> {

@@ -1,23 +1,18 @@
-//! The life of a stream: running it in frames, ending it, and refusing calls once it is over.
+//! Runs a stream in frames, ends it, and refuses calls once it is over.
 
 use alloc::{format, string::ToString, sync::Arc};
 
-use super::{
-    fire::Runner,
-    frame::{Blocks, Frame, Io},
-    fused::Window,
-    program::Program,
-    staging::Staging,
-    sweep::End,
-    tokens::Lent,
-};
+use super::staging::Staging;
+#[cfg(feature = "std")]
+use super::threads::Threads;
 use crate::{
     analysis::{Horizon, supplied},
     error::{Error, ErrorKind},
     handle::Signals,
     plan::Plan,
     report::{Leftover, Outcome, Report},
-    topology::Role,
+    run::{Blocks, End, Frame, Io, Lent, Program, Progress, Runner},
+    topology::{Role, Window},
 };
 
 /// A first frame that must be copied is cut to about this part, since later ones are read in place.
@@ -30,14 +25,6 @@ pub(super) enum State {
     Finished,
     /// A call is under way, or one failed or unwound.
     Poisoned,
-}
-
-/// How far a stretch of frames got.
-pub(crate) struct Progress {
-    /// In the frames that were completed.
-    pub iterations: u64,
-    /// If the stream ended, its last frame comes after those and is still in the home frame.
-    pub end: Option<End>,
 }
 
 /// A graph without its blocks, which each call is lent.
@@ -56,13 +43,13 @@ pub(crate) struct Engine {
     /// Whether the user has had the blocks since their needs were last checked.
     pub touched: bool,
     #[cfg(feature = "std")]
-    pub threads: crate::parallel::Threads,
+    pub threads: Threads,
 }
 
 impl Engine {
     pub unsafe fn new(plan: &Plan, windows: &'static [Window], blocks: Blocks) -> Self {
         #[cfg(feature = "std")]
-        let (plan, threads) = crate::parallel::Threads::plan(plan);
+        let (plan, threads) = Threads::plan(plan);
         #[cfg(not(feature = "std"))]
         let plan = plan.clone();
         let program = Program::new(plan, windows);
