@@ -38,6 +38,8 @@
 
 extern crate alloc;
 
+#[cfg(feature = "cluster")]
+pub mod cluster;
 pub mod design;
 #[cfg(feature = "std")]
 pub mod io;

@@ -5,7 +5,7 @@ mod deadline;
 mod lateness;
 mod pacer;
 mod switch;
-mod wrapped;
+pub(crate) mod wrapped;
 
 pub use clock::Clock;
 #[cfg(feature = "std")]

@@ -4,7 +4,7 @@ use sdf_core::{Filter, Token, sdf_graph};
 
 sdf_graph! {
     /// One iteration is one firing of the block.
-    pub(super) graph Wrapped<In: Token, Out: Token, F: Filter<In, Out>>(block: F) {
+    pub(crate) graph Wrapped<In: Token, Out: Token, F: Filter<In, Out>>(block: F) {
         input x: In;
         output y: Out;
         let work: F = block;
@@ -13,6 +13,6 @@ sdf_graph! {
 }
 
 impl<In: Token, Out: Token, F: Filter<In, Out>> Wrapped<In, Out, F> {
-    pub(super) const TAKES: usize = Self::PLAN.repetitions("x") as usize;
-    pub(super) const GIVES: usize = Self::PLAN.repetitions("y") as usize;
+    pub(crate) const TAKES: usize = Self::PLAN.repetitions("x") as usize;
+    pub(crate) const GIVES: usize = Self::PLAN.repetitions("y") as usize;
 }

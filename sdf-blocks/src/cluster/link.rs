@@ -1,0 +1,137 @@
+//! A socket that never fails in timely's hands.
+//!
+//! Timely's network threads panic when a peer dies, and wait for ever when it freezes. A [`Link`]
+//! gives them only whole messages. If the socket closes, fails or falls silent, it keeps the cause
+//! and shows them an orderly end of the stream.
+
+use std::io::{self, BufReader, Cursor, ErrorKind, Read, Write};
+use std::net::{Shutdown, TcpStream};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use timely::communication::allocator::zero_copy::stream::Stream;
+
+/// Timely starts a message with six big-endian words. One with no length ends the stream.
+type Header = [[u8; 8]; 6];
+const LENGTH: usize = 4;
+
+/// The connection to one other process.
+#[derive(Debug)]
+pub(super) struct Line {
+    socket: TcpStream,
+    timeout: Duration,
+    lost: OnceLock<String>,
+}
+
+impl Line {
+    pub fn new(socket: TcpStream, timeout: Duration) -> io::Result<Self> {
+        socket.set_nonblocking(false)?;
+        socket.set_nodelay(true)?;
+        socket.set_read_timeout(Some(timeout))?;
+        Ok(Self { socket, timeout, lost: OnceLock::new() })
+    }
+
+    /// What became of the peer, once timely has been given all that it sent.
+    pub fn lost(&self) -> Option<&str> {
+        self.lost.get().map(String::as_str)
+    }
+
+    /// Frees the threads that read and write.
+    pub fn cut(&self) {
+        // This fails only if it is closed already.
+        let _ = self.socket.shutdown(Shutdown::Both);
+    }
+
+    fn lose(&self, cause: &io::Error) {
+        self.lost.get_or_init(|| match cause.kind() {
+            ErrorKind::WouldBlock | ErrorKind::TimedOut => {
+                format!("has been silent for {:?}", self.timeout)
+            }
+            ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset => {
+                "is gone: its connection closed".into()
+            }
+            _ => format!("is gone: {cause}"),
+        });
+        self.cut();
+    }
+}
+
+struct Incoming(Arc<Line>);
+
+impl Read for Incoming {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        (&self.0.socket).read(buffer)
+    }
+}
+
+/// One thread's use of a [`Line`]. Timely wants a stream between any two processes, but only
+/// process 0 has anything to say to the others; between those there is a link without a line.
+pub(super) struct Link {
+    line: Option<BufReader<Incoming>>,
+    message: Cursor<Vec<u8>>,
+    ended: bool,
+}
+
+impl Link {
+    pub fn new(line: Option<Arc<Line>>) -> Self {
+        let line = line.map(|line| BufReader::new(Incoming(line)));
+        Self { line, message: Cursor::default(), ended: false }
+    }
+
+    fn line(&self) -> Option<&Arc<Line>> {
+        self.line.as_ref().map(|reader| &reader.get_ref().0)
+    }
+
+    fn receive(&mut self) -> io::Result<()> {
+        let (reader, mut header) =
+            (self.line.as_mut().ok_or(ErrorKind::NotConnected)?, Header::default());
+        reader.read_exact(header.as_flattened_mut())?;
+        let (message, length) = (self.message.get_mut(), u64::from_be_bytes(header[LENGTH]));
+        message.clear();
+        message.extend_from_slice(header.as_flattened());
+        if length == 0 || reader.take(length).read_to_end(message)? as u64 != length {
+            return Err(ErrorKind::UnexpectedEof.into());
+        }
+        Ok(())
+    }
+}
+
+impl Read for Link {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if !self.ended && self.message.position() == self.message.get_ref().len() as u64 {
+            if let Err(cause) = self.receive() {
+                self.line().inspect(|line| line.lose(&cause));
+                (self.message, self.ended) = (Cursor::new(vec![0; size_of::<Header>()]), true);
+            }
+            self.message.set_position(0);
+        }
+        self.message.read(buffer)
+    }
+}
+
+impl Write for Link {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // The reader meets the same failure, after the peer's last words.
+        let _ = self.line().map(|line| (&line.socket).write_all(bytes));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Stream for Link {
+    fn try_clone(&self) -> io::Result<Self> {
+        Ok(Self::new(self.line().cloned()))
+    }
+
+    fn set_nonblocking(&self, _: bool) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn shutdown(&self, how: Shutdown) -> io::Result<()> {
+        let _ = self.line().map(|line| line.socket.shutdown(how));
+        Ok(())
+    }
+}

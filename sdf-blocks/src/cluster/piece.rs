@@ -1,0 +1,69 @@
+//! Some firings on their way to a worker and back.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use sdf_core::{Filter, Replica, Stop, Token};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Piece {
+    /// Counts the pieces of a run.
+    pub number: u64,
+    /// The worker that fires it.
+    pub worker: usize,
+    pub firings: usize,
+    /// The history and the input, or the output.
+    #[serde(with = "serde_bytes")]
+    pub tokens: Vec<u8>,
+}
+
+/// A replica that fires pieces, and turns a failure or a panic into the words for it.
+pub(super) struct Hand<'a, In, Out, F> {
+    replica: Replica<'a, In, Out, F>,
+    x: Vec<In>,
+    y: Vec<Out>,
+}
+
+impl<'a, In: Token + Pod, Out: Token + Pod, F: Filter<In, Out>> Hand<'a, In, Out, F> {
+    pub fn new(block: &'a F) -> Self {
+        Self { replica: Replica::new(block), x: Vec::new(), y: Vec::new() }
+    }
+
+    pub fn fire(&mut self, stop: &Stop, x: &[In], y: &mut [Out]) -> Result<(), String> {
+        contain(|| self.replica.fire(stop, x, y))
+    }
+
+    /// Puts the output of a piece in the place of its input.
+    pub fn work(&mut self, stop: &Stop, piece: &mut Piece) -> Result<(), String> {
+        let (takes, gives) = (Replica::<In, Out, F>::TAKES, Replica::<In, Out, F>::GIVES);
+        contain(|| {
+            self.x.resize(self.replica.history() + piece.firings * takes, In::default());
+            self.y.resize(piece.firings * gives, Out::default());
+            cast_slice_mut(&mut self.x).copy_from_slice(&piece.tokens);
+            self.replica.fire(stop, &self.x, &mut self.y)
+        })?;
+        piece.tokens.clear();
+        piece.tokens.extend_from_slice(cast_slice(&self.y));
+        Ok(())
+    }
+}
+
+/// Runs a block that stands alone in a graph or a replica. The words follow the name of a process.
+pub(super) fn contain(work: impl FnOnce() -> Result<(), sdf_core::Error>) -> Result<(), String> {
+    let outcome = catch_unwind(AssertUnwindSafe(work))
+        .map_err(|payload| format!("panicked: {}", message(&*payload)))?;
+    outcome.map_err(|error| {
+        let cause = std::error::Error::source(&error).unwrap_or(&error);
+        match error.block().and_then(|path| path.split_once('.')) {
+            Some((_, inner)) => format!("failed in block `{inner}`: {cause}"),
+            None => format!("failed: {cause}"),
+        }
+    })
+}
+
+fn message(payload: &(dyn Any + Send)) -> &str {
+    let owned = payload.downcast_ref::<String>().map(String::as_str);
+    owned.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("with no message")
+}
