@@ -37,6 +37,22 @@ pub(super) struct Arguments {
     /// How to run the graph; the parallel ones take all cores
     #[arg(long, value_enum, default_value_t = Schedule::Relay)]
     schedule: Schedule,
+    #[command(flatten)]
+    hosts: Hosts,
+}
+
+/// The processes that share the frames.
+#[derive(Debug, clap::Args)]
+pub(super) struct Hosts {
+    /// Shares the frames among processes, one for each host:port line; for a trusted network
+    #[arg(long = "hosts", value_name = "FILE", requires = "process")]
+    pub file: Option<PathBuf>,
+    /// Which of those this one is, from 0. Process 0 prints the results
+    #[arg(long, value_name = "K", requires = "file")]
+    pub process: Option<usize>,
+    /// How long to wait for a process that has not come, or is silent [default: 30]
+    #[arg(long, value_name = "SECONDS", requires = "file", value_parser = clap::value_parser!(u64).range(1..))]
+    pub timeout: Option<u64>,
 }
 
 /// One point of a curve.
@@ -91,11 +107,11 @@ macro_rules! simulation {
         sdf_graph! {
             graph Simulation<const N: usize, const LANES: usize>(
                 trial: &Trial,
-                frames: u64,
                 encoder: LdpcEncoder<N, N>,
                 decoder: LdpcDecoder<N, N, LANES>,
             ) {
                 input frame: u64;
+                output valid: bool;
                 #[weight(0.1 * N as f64)]
                 fn source(frame: u64, bits: &mut [u8; N], trial: &Trial = trial) {
                     let (information, rest) = bits.split_at_mut(trial.code.information());
@@ -119,24 +135,34 @@ macro_rules! simulation {
                 fn count(sent: &[u8; N], decoded: &[u8; N], errors: &mut u64 = 0) {
                     *errors += u64::from(sent != decoded);
                 }
-                let progress: Progress<bool> = Progress::new(Some(frames));
 
                 frame -> source -> encode -> channel.word;
                 frame -> channel.frame;
                 channel -> decode;
                 source -> count.sent;
                 decode.bits -> count.decoded;
-                decode.valid -> progress;
+                decode.valid -> valid;
+            }
+
+            /// The frames from `first` on, for one worker of a cluster.
+            #[cfg(feature = "cluster")]
+            #[schedule(sequential, batch = 8 * LANES)]
+            graph Stretch<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>, first: u64) {
+                fn numbers(next: &mut u64 = first) -> u64 { std::mem::replace(next, *next + 1) }
+                #[flatten]
+                let simulation: Simulation<N, LANES> = simulation;
+                numbers -> simulation -> _;
             }
 
             $(
                 #[schedule($schedule, batch = 8 * LANES)]
-                graph $name<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>) {
+                graph $name<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>, frames: u64) {
                     #[weight(1)]
                     fn numbers(next: &mut u64 = 0) -> u64 { std::mem::replace(next, *next + 1) }
                     #[flatten]
                     let simulation: Simulation<N, LANES> = simulation;
-                    numbers -> simulation;
+                    let progress: Progress<bool> = Progress::new(Some(frames));
+                    numbers -> simulation -> progress;
                 }
             )*
         }
@@ -145,19 +171,41 @@ macro_rules! simulation {
 
 simulation!(OneCore sequential Pipelined otac Relayed relay);
 
+impl<const N: usize, const LANES: usize> Simulation<N, LANES> {
+    fn of(trial: &Trial) -> Result<Self, Failure> {
+        let encoder = LdpcEncoder::new(trial.code.clone())?;
+        Ok(Self::new(trial, encoder, LdpcDecoder::new(trial.code.clone(), trial.iterations)?))
+    }
+}
+
+/// The wrong ones among `count` frames from number `first` on, found on the calling thread. It asks
+/// `go_on` before each batch.
+#[cfg(feature = "cluster")]
+pub(super) fn errors_among<const N: usize, const LANES: usize>(
+    trial: &Trial,
+    first: u64,
+    mut count: u64,
+    go_on: impl Fn() -> Result<(), Failure>,
+) -> Result<u64, Failure> {
+    let mut graph = Stretch::new(Simulation::<N, LANES>::of(trial)?, first);
+    while count > 0 {
+        go_on()?;
+        let batch = count.min(graph.plan().batch());
+        graph.run_for(batch)?;
+        count -= batch;
+    }
+    Ok(graph.blocks().simulation.count.errors)
+}
+
 fn errors<const N: usize, const LANES: usize>(
     trial: &Trial,
     frames: u64,
     schedule: Schedule,
 ) -> Result<u64, Failure> {
-    let (encoder, decoder) = (
-        LdpcEncoder::new(trial.code.clone())?,
-        LdpcDecoder::new(trial.code.clone(), trial.iterations)?,
-    );
-    let simulation = Simulation::<N, LANES>::new(trial, frames, encoder, decoder);
+    let simulation = Simulation::<N, LANES>::of(trial)?;
     macro_rules! run {
         ($name:ident) => {{
-            let mut graph = $name::new(simulation);
+            let mut graph = $name::new(simulation, frames);
             graph.run_for(frames)?;
             Ok(graph.blocks().simulation.count.errors)
         }};
@@ -174,16 +222,30 @@ pub(super) fn run(arguments: &Arguments) -> Result<Report, Failure> {
     if let Some(ebn0) = arguments.ebn0.iter().find(|ebn0| !(-100.0..=100.0).contains(*ebn0)) {
         return Err(format!("--ebn0 is {ebn0}, but must be from -100 to 100 decibels").into());
     }
-    let (code, file) = (
-        choice.load(arguments.plot.as_ref())?,
-        arguments.plot.as_ref().map(OutputFile::create).transpose()?,
-    );
-    let mut points = Vec::new();
-    for &ebn0 in &arguments.ebn0 {
-        let errors = Trial { code: code.clone(), iterations: choice.iterations, ebn0, seed: *seed }
-            .errors(*frames, arguments.schedule)?;
-        writeln!(std::io::stdout(), "ebn0={ebn0} frames={frames} errors={errors}")?;
+    let (hosts, schedule) = (&arguments.hosts, arguments.schedule);
+    // Every process is given the same arguments, but only the first has results.
+    let plot = arguments.plot.as_ref().filter(|_| hosts.process.unwrap_or(0) == 0);
+    let (code, file) = (choice.load(plot)?, plot.map(OutputFile::create).transpose()?);
+    let trial =
+        |&ebn0| Trial { code: code.clone(), iterations: choice.iterations, ebn0, seed: *seed };
+    let (trials, mut points) = (arguments.ebn0.iter().map(trial).collect::<Vec<_>>(), Vec::new());
+    let mut record = |&Trial { ebn0, .. }: &Trial, errors: u64| -> Result<(), Failure> {
         points.push((ebn0, errors));
+        Ok(writeln!(std::io::stdout(), "ebn0={ebn0} frames={frames} errors={errors}")?)
+    };
+    match &hosts.file {
+        None => trials.iter().try_for_each(|it| record(it, it.errors(*frames, schedule)?))?,
+        #[cfg(feature = "cluster")]
+        Some(path) => {
+            let cluster = super::cluster::read(path, hosts, schedule, plot)?;
+            super::cluster::run(&cluster, &trials, *frames, &mut record)?;
+        }
+        #[cfg(not(feature = "cluster"))]
+        Some(_) => {
+            return Err("--hosts needs the feature `cluster`: build with `cargo build --release \
+                        -p sdf-examples --features cluster`"
+                .into());
+        }
     }
     let mut report = Report::default();
     report.summary = format!(

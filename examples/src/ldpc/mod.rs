@@ -1,6 +1,8 @@
 //! The program `ldpc`: decodes frames, measures error rates, and compares ways to be parallel.
 
 mod choice;
+#[cfg(feature = "cluster")]
+mod cluster;
 mod decode;
 mod explore;
 pub mod fer;

@@ -58,3 +58,10 @@ fn fer_depends_on_the_seed_alone_and_agrees_with_theory() {
     );
     assert!(String::from_utf8(shell.get("p.svg")).unwrap().contains("a&lt;b&gt;&amp;.txt"));
 }
+
+#[cfg(not(feature = "cluster"))]
+#[test]
+fn hosts_without_the_feature_say_how_to_get_it() {
+    let line = "ldpc fer --ebn0 1 --hosts hosts.txt --process 0 --plot p.svg";
+    Shell::new().fails(line, &["--features cluster"]);
+}

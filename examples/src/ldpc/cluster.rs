@@ -1,0 +1,155 @@
+//! `fer --hosts`. A worker is sent the numbers of some frames, makes their bits and noise itself,
+//! and sends back how many were wrong.
+
+use std::{
+    hash::{DefaultHasher, Hash, Hasher},
+    io::BufRead,
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+        mpsc::{self, RecvTimeoutError},
+    },
+    thread,
+    time::Duration,
+};
+
+use sdf_blocks::cluster::Cluster;
+use sdf_core::Stop;
+
+use super::{
+    choice::sized,
+    fer::{Hosts, Trial, errors_among},
+};
+use crate::console::{Failure, Lines, Progress, Schedule, blame, open_beside};
+
+const MOST_HOSTS: usize = 4096;
+/// The orders for each worker in one call. Workers idle only at its end, for about half an order.
+const ORDERS: u64 = 32;
+
+/// The cluster that the file at `path` lists, unless writing `output` would destroy that.
+pub(super) fn read(
+    path: &Path,
+    hosts: &Hosts,
+    schedule: Schedule,
+    output: Option<&PathBuf>,
+) -> Result<Cluster, Failure> {
+    let reader = open_beside(path, output.map_or(Path::new(""), PathBuf::as_path))?;
+    let cluster =
+        parse(reader).and_then(|list| Ok(Cluster::new(list, hosts.process.unwrap_or(0))?));
+    let mut cluster = cluster.map_err(|cause| blame(path, cause))?;
+    if let Some(seconds) = hosts.timeout {
+        cluster = cluster.with_timeout(Duration::from_secs(seconds));
+    }
+    Ok(if matches!(schedule, Schedule::Sequential) { cluster.with_threads(1) } else { cluster })
+}
+
+fn parse(reader: impl BufRead) -> Result<Vec<String>, Failure> {
+    let (mut lines, mut hosts) = (Lines::new(reader)?, Vec::new());
+    while let Some(line) = lines.read()? {
+        let host = line.split('#').next().unwrap_or_default().trim();
+        if !host.is_empty() {
+            // Checked alone, so that the message can name its line.
+            Cluster::new([host], 0).map_err(|cause| format!("line {}: {cause}", lines.number))?;
+            hosts.push(host.to_owned());
+        }
+        if hosts.len() > MOST_HOSTS {
+            return Err(format!("a cluster has at most {MOST_HOSTS} hosts").into());
+        }
+    }
+    Ok(hosts)
+}
+
+/// The block that is spread.
+struct Errors<const N: usize, const LANES: usize> {
+    trials: Vec<Trial>,
+    interrupted: Arc<AtomicBool>,
+}
+
+#[sdf_core::block]
+impl<const N: usize, const LANES: usize> Errors<N, LANES> {
+    /// An order is the number of a point, its first frame, and how many frames.
+    fn fire(&self, #[stop] stop: &Stop, order: [u64; 3]) -> Result<u64, Failure> {
+        let [point, first, count] = order;
+        errors_among::<N, LANES>(&self.trials[point as usize], first, count, || {
+            let halt = stop.requested() || self.interrupted.load(Relaxed);
+            if halt { Err("interrupted".into()) } else { Ok(()) }
+        })
+    }
+}
+
+type Record<'a> = &'a mut dyn FnMut(&Trial, u64) -> Result<(), Failure>;
+
+/// Does this process's part of all `trials`. Process 0 `record`s the errors of each.
+pub(super) fn run(
+    cluster: &Cluster,
+    trials: &[Trial],
+    frames: u64,
+    record: Record<'_>,
+) -> Result<(), Failure> {
+    let (interrupted, stop) = (&Arc::new(AtomicBool::new(false)), &Stop::default());
+    // Where signals cannot be caught, Ctrl-C keeps its usual effect.
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(interrupted));
+    let outcome = thread::scope(|scope| {
+        let (_working, done) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            while done.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout) {
+                if interrupted.load(Relaxed) {
+                    stop.request();
+                }
+            }
+        });
+        sized!(trials[0].code, take_part(cluster, trials, frames, interrupted, stop, record))
+    });
+    outcome.map_err(|cause| {
+        if interrupted.load(Relaxed) { "interrupted; nothing was saved".into() } else { cause }
+    })
+}
+
+fn take_part<const N: usize, const LANES: usize>(
+    cluster: &Cluster,
+    trials: &[Trial],
+    frames: u64,
+    interrupted: &Arc<AtomicBool>,
+    stop: &Stop,
+    record: Record<'_>,
+) -> Result<(), Failure> {
+    let block = Errors::<N, LANES> { trials: trials.to_vec(), interrupted: interrupted.clone() };
+    let parameters = describe(trials, frames);
+    if cluster.process() > 0 {
+        return Ok(cluster.serve(block, format_args!("{parameters}"), stop)?);
+    }
+    let mut spread = cluster.spread(block, format_args!("{parameters}"), stop)?;
+    let workers = spread.workers() as u64;
+    // An order is long enough to repay making its graph, unless that would leave workers without.
+    let longest = if N <= 672 { 32 * LANES } else { 8 * LANES };
+    let length = frames.div_ceil(4 * workers).clamp(LANES as u64, longest as u64);
+    for (trial, point) in trials.iter().zip(0..) {
+        let (mut progress, mut errors, mut done) = (Progress::new(Some(frames)), 0, 0);
+        while done < frames {
+            let end = done + (frames - done).min(length * ORDERS * workers);
+            let firsts = (done..end).step_by(length as usize);
+            let orders: Vec<_> = firsts.map(|at| [point, at, length.min(end - at)]).collect();
+            let mut counts = vec![0; orders.len()];
+            spread.fire(stop, orders.as_flattened(), &mut counts)?;
+            progress.fire(stop, &vec![(); (end - done) as usize])?;
+            (errors, done) = (errors + counts.iter().sum::<u64>(), end);
+        }
+        drop(progress);
+        record(trial, errors)?;
+    }
+    Ok(spread.finish()?)
+}
+
+/// All that decides the counts. A code is known by its checks, whatever its file is called.
+fn describe(trials: &[Trial], frames: u64) -> String {
+    let (Trial { code, iterations, seed, .. }, mut checks) = (&trials[0], DefaultHasher::new());
+    code.checks().for_each(|check| check.hash(&mut checks));
+    format!(
+        "code ({}, {}) #{:016x}, iterations {iterations}, seed {seed}, frames {frames}, ebn0 {:?}",
+        code.length(),
+        code.information(),
+        checks.finish(),
+        trials.iter().map(|trial| trial.ebn0).collect::<Vec<_>>()
+    )
+}
