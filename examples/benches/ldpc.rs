@@ -33,28 +33,29 @@ sdf_graph! {
 }
 
 /// Layered offset min-sum in floats, one frame at a time. Returns whether a bit is wrong.
-fn scalar(code: &LdpcCode, ratios: &[f32], messages: &mut [f32]) -> bool {
+fn scalar(checks: &[Vec<usize>], ratios: &[f32], messages: &mut [f32]) -> bool {
     let mut beliefs: [f32; N] = ratios.try_into().unwrap();
     messages.fill(0.0);
     for _ in 0..50 {
         let mut rest = &mut *messages;
-        for check in code.checks() {
+        for check in checks {
             let (own, mut least, mut second, mut sign) =
                 (rest.split_off_mut(..check.len()).unwrap(), f32::MAX, f32::MAX, 1f32);
             for (&bit, message) in check.iter().zip(&mut *own) {
-                *message = beliefs[usize::from(bit)] - *message;
+                *message = beliefs[bit] - *message;
                 (least, second) = (least.min(message.abs()), second.min(least.max(message.abs())));
                 sign = 1f32.copysign(sign * *message);
             }
             for (&bit, message) in check.iter().zip(own) {
                 let size = (if message.abs() == least { second } else { least } - 0.5).max(0.0);
                 let known = std::mem::replace(message, size.copysign(sign * *message));
-                beliefs[usize::from(bit)] = known + *message;
+                beliefs[bit] = known + *message;
             }
         }
-        if code.checks().all(|check| {
-            check.iter().fold(true, |even, &bit| even ^ (beliefs[usize::from(bit)] < 0.0))
-        }) {
+        if checks
+            .iter()
+            .all(|check| check.iter().fold(true, |even, &bit| even ^ (beliefs[bit] < 0.0)))
+        {
             break;
         }
     }
@@ -75,7 +76,7 @@ fn itpp(code: &LdpcCode, ratios: &[f32]) -> Option<(f64, usize)> {
     let ones: Vec<String> = code
         .checks()
         .zip(0..)
-        .flat_map(|(check, row)| check.iter().map(move |bit| format!("{row} {bit}\n")))
+        .flat_map(|(check, row)| check.into_iter().map(move |bit| format!("{row} {bit}\n")))
         .collect();
     let values: Vec<String> = ratios.iter().map(|ratio| format!("{ratio}\n")).collect();
     fs::write(
@@ -106,8 +107,9 @@ fn decoders() {
         ratios.iter().map(|ratio| soft_bit(ratio * LdpcDecoder::<N, K>::SCALE)).collect();
     let (mut one, mut two, mut bits) =
         (Decode::<1>::new(&code), Decode::<2>::new(&code), vec![0; FRAMES * K]);
+    let checks: Vec<Vec<usize>> = code.checks().collect();
     let (mut messages, mut wrong, mut seconds) =
-        (vec![0.0; code.checks().map(<[u16]>::len).sum()], 0, [f64::MAX; 3]);
+        (vec![0.0; checks.iter().map(Vec::len).sum()], 0, [f64::MAX; 3]);
     for _ in 0..5 {
         time(&mut seconds[0], || one.process(&soft, &mut bits).unwrap());
         time(&mut seconds[1], || two.process(&soft, &mut bits).unwrap());
@@ -115,7 +117,7 @@ fn decoders() {
             wrong = ratios
                 .chunks(N)
                 .take(FEW)
-                .filter(|frame| scalar(&code, frame, &mut messages))
+                .filter(|frame| scalar(&checks, frame, &mut messages))
                 .count()
         });
     }

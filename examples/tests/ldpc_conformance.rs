@@ -38,15 +38,12 @@ fn symbols(bytes: &[u8]) -> Vec<Complex32> {
 /// Encodes the start of each word, and expects the whole.
 fn check_ldpc(name: &str, words: &[u8]) {
     let code = LdpcCode::named(name).unwrap();
-    let (encoder, mut parity) = (
-        LdpcEncoder::<64_800, 64_800>::new(code.clone()).unwrap(),
-        vec![0; code.checks().len().div_ceil(64)],
-    );
+    let encoder = LdpcEncoder::<64_800, 64_800>::new(code.clone()).unwrap();
     assert!(words.len() >= 2 * code.length());
     for word in words.chunks(code.length()) {
         let (mut frame, mut found) = ([0; 64_800], [0; 64_800]);
         frame[..code.information()].copy_from_slice(&word[..code.information()]);
-        encoder.fire(&frame, &mut found, &mut parity);
+        encoder.fire(&frame, &mut found, &mut vec![0; encoder.scratch()]);
         assert!(found[..code.length()] == *word, "{name}");
     }
 }

@@ -7,6 +7,14 @@ use crate::Complex32;
 use crate::elementary::mul_add;
 
 /// A real (`f32`) or complex ([`Complex32`]) sample. No other type can implement this trait.
+///
+/// ```
+/// fn mean<T: sdf_blocks::Sample>(a: T, b: T) -> T {
+///     (a + b) * 0.5
+/// }
+///
+/// assert_eq!(mean(1.0, 2.0), 1.5);
+/// ```
 pub trait Sample:
     Copy
     + Default
@@ -26,7 +34,9 @@ pub trait Sample:
 impl Sample for f32 {}
 impl Sample for Complex32 {}
 
-/// What blocks need to know of a sample. Other crates cannot name it, which seals [`Sample`].
+/// What blocks need to know of a sample. Other crates cannot name it, which seals [`Sample`]. Its
+/// members are no part of the public API.
+#[doc(hidden)]
 pub trait Parts: Sized {
     /// Floats per sample.
     const PARTS: usize;

@@ -136,8 +136,6 @@ fn workers() -> usize {
 }
 
 fn main() {
-    // Reading the environment for the vector level may allocate, once.
-    let _ = sdf_core::Simd::current();
     steady_running_allocates_nothing!(sequential);
     steady_running_allocates_nothing!(memory);
     steady_running_allocates_nothing!(otac, cores = 3, batch = 100);

@@ -7,7 +7,7 @@ use std::{
 
 use clap::{Parser, Subcommand};
 use sdf_blocks::{
-    Complex32, LinkSource,
+    Complex32, LinkSource, Source,
     io::{FileSink, FileSource, Info, OutputFile},
 };
 use sdf_core::Stop;
@@ -73,9 +73,10 @@ fn transmit(input: &Path, output: &Path, shaped: bool, pad: bool) -> Result<Repo
     info.complex = true;
     let (mut sink, mut transmitter, mut shaper) =
         (FileSink::create(output, &info)?, Transmitter::new(), Shaper::new());
+    let mut samples = Vec::new();
     let mut write = |symbols: &[Complex32]| -> Result<(), Failure> {
-        let mut samples = vec![Complex32::ZERO; if shaped { 2 * symbols.len() } else { 0 }];
         if shaped {
+            samples.resize(2 * symbols.len(), Complex32::ZERO);
             shaper.process(symbols, &mut samples)?;
         }
         Ok(sink.write(if shaped { &samples } else { symbols })?)
@@ -186,13 +187,7 @@ fn decode(
         (vec![Complex32::ZERO; back.plan().cores_used() * BATCH * PLFRAME], Stop::default());
     let mut filled = symbols.len();
     while filled == symbols.len() {
-        filled = 0;
-        while filled < symbols.len() {
-            match link.fire(&stop, &mut symbols[filled..])? {
-                0 => break,
-                count => filled += count,
-            }
-        }
+        filled = link.fill(&stop, &mut symbols)?;
         let mut kept = Vec::new();
         back.push(&symbols[..filled], |(bytes, valid)| {
             for (frame, &valid) in bytes.as_chunks::<FRAME>().0.iter().zip(valid) {

@@ -41,7 +41,7 @@ impl Synchroniser {
     }
 
     fn finish(&mut self) -> Result<(), LinkError> {
-        self.timing.flush(&mut self.symbols);
+        self.timing.finish(&mut self.symbols);
         self.pass_on()?;
         self.link.finish()
     }
@@ -50,7 +50,7 @@ impl Synchroniser {
         self.frames.clear();
         self.finder.push(&self.symbols, &mut self.frames);
         self.symbols.clear();
-        self.link.send(&self.frames)
+        self.link.write(&self.frames)
     }
 }
 

@@ -36,5 +36,5 @@ pub fn transmit() -> Result<Vec<Complex32>, sdf_core::Error> {
         transmitter.blocks_mut().string.set_frequency(hertz / f64::from(CHANNEL_RATE));
         transmitter.run_for(NOTE_LENGTH.into())?;
     }
-    Ok(std::mem::take(&mut transmitter.blocks_mut().air.tokens))
+    Ok(transmitter.blocks_mut().air.take())
 }

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use sdf_blocks::{Convolutional, Crc, Viterbi};
+use sdf_blocks::{ConvolutionalEncoder, Crc, ViterbiDecoder};
 use sdf_core::sdf_graph;
 
 use super::{burst::PAYLOAD, speech::BITS, tables::IMPORTANCE};
@@ -53,7 +53,7 @@ sdf_graph! {
             protected.iter().enumerate().for_each(|(rank, &bit)| message[place(rank)] = bit);
             message[PROTECTED / 2..][..3].copy_from_slice(&parity);
         }
-        let code: Convolutional<MESSAGE, 5, 2> = Convolutional::new(POLYNOMIALS);
+        let code: ConvolutionalEncoder<MESSAGE, 5, 2> = ConvolutionalEncoder::new(POLYNOMIALS);
         #[weight(20)]
         fn append(protected: &[u8; CODED - BARE], bare: &[u8; BARE], coded: &mut [u8; CODED]) {
             coded[..CODED - BARE].copy_from_slice(protected);
@@ -78,7 +78,7 @@ sdf_graph! {
         fn split(soft: &[i8; CODED]) -> ([i8; CODED - BARE], [u8; BARE]) {
             (from_fn(|bit| soft[bit]), from_fn(|bit| u8::from(soft[CODED - BARE + bit] < 0)))
         }
-        let viterbi: Viterbi<MESSAGE, 5, 2> = Viterbi::new(POLYNOMIALS);
+        let viterbi: ViterbiDecoder<MESSAGE, 5, 2> = ViterbiDecoder::new(POLYNOMIALS);
         #[weight(200)]
         fn unsort(message: &[u8; MESSAGE], bare: &[u8; BARE]) -> ([u8; BITS], [u8; CHECKED], [u8; 3]) {
             let mut bits = [0; BITS];

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use sdf_blocks::{
-    LdpcCode, LdpcDecoder,
+    LdpcCode, LdpcDecoder, Source,
     io::{FileSource, Format, OutputFile},
     soft_bit,
 };
@@ -64,10 +64,7 @@ fn decode<const N: usize, const LANES: usize>(
     while count == chunk && !stop.requested() {
         count = 0;
         for frame in ratios.chunks_mut(N) {
-            let mut filled = 0;
-            while let read @ 1.. = source.read(&mut frame[filled..length])? {
-                filled += read;
-            }
+            let filled = source.fill(&stop, &mut frame[..length])?;
             if filled == 0 {
                 break;
             } else if filled < length {

@@ -1,6 +1,8 @@
 //! A file as it would be at another rate.
 
+use sdf_blocks::Source as _;
 use sdf_blocks::io::FileSource;
+use sdf_core::Stop;
 
 use super::channel::Channel;
 use crate::console::Failure;
@@ -68,12 +70,9 @@ impl Resampled {
 
     /// Fills the chunk. Past the end of the file it is silence, which flushes the filters.
     fn read_chunk(&mut self) -> Result<(), Failure> {
-        let mut filled = 0;
-        while !self.ended && filled < self.chunk.len() {
-            let count = self.file.read(&mut self.chunk[filled..])?;
-            self.ended = count == 0;
-            filled += count;
-        }
+        let filled =
+            if self.ended { 0 } else { self.file.fill(&Stop::default(), &mut self.chunk)? };
+        self.ended = filled < self.chunk.len();
         self.chunk[filled..].fill(0.0);
         self.frames_read += (filled / self.channels.len()) as u64;
         Ok(())

@@ -25,3 +25,15 @@ pub use power::Power;
 pub use product::Product;
 pub use sum::Sum;
 pub use to_complex::ToComplex;
+
+/// Joins the inputs sample by sample, in the order of their indices.
+#[inline(always)]
+fn fold<T: Copy, const N: usize>(x: [&[T]; N], y: &mut [T], join: impl Fn(T, T) -> T) {
+    const { assert!(N > 0, "a sum or a product needs an input") };
+    y.copy_from_slice(x[0]);
+    for x in &x[1..] {
+        for (y, &x) in y.iter_mut().zip(*x) {
+            *y = join(*y, x);
+        }
+    }
+}

@@ -1,5 +1,6 @@
 use core::marker::PhantomData;
 
+use super::fold;
 use crate::Sample;
 
 /// Adds `N` inputs, in the order of their indices.
@@ -35,12 +36,6 @@ impl<T: Sample, const N: usize> Sum<T, N> {
         x: [&[T]; N],
         #[rate(1)] y: &mut [T],
     ) {
-        const { assert!(N > 0, "a sum needs an input") };
-        y.copy_from_slice(x[0]);
-        for x in &x[1..] {
-            for (y, &x) in y.iter_mut().zip(*x) {
-                *y = *y + x;
-            }
-        }
+        fold(x, y, |a, b| a + b);
     }
 }

@@ -8,15 +8,20 @@ use core::fmt;
 /// the sizes of the callbacks.
 ///
 /// ```
-/// let mut adapter = sdf_blocks::CallbackAdapter::new(2);
-/// // With a graph, this would be `|x, y| graph.process(x, y)`.
-/// let swap_pairs = |x: &[i32], y: &mut [i32]| {
-///     y.iter_mut().enumerate().for_each(|(n, y)| *y = x[n ^ 1]);
-///     Ok::<(), sdf_blocks::SliceFull>(())
-/// };
+/// sdf_core::sdf_graph! {
+///     graph Swap {
+///         input x: i32;
+///         output y: i32;
+///         fn swap(pair: [i32; 2]) -> [i32; 2] { [pair[1], pair[0]] }
+///         x -> swap -> y;
+///     }
+/// }
+///
+/// let mut graph = Swap::new();
+/// let mut adapter = sdf_blocks::CallbackAdapter::new(Swap::PLAN.repetitions("x") as usize);
 /// let mut y = [0; 5];
-/// adapter.process(&[1, 2, 3], &mut y[..3], swap_pairs)?;
-/// adapter.process(&[4, 5], &mut y[3..], swap_pairs)?;
+/// adapter.process(&[1, 2, 3], &mut y[..3], |x, y| graph.process(x, y))?;
+/// adapter.process(&[4, 5], &mut y[3..], |x, y| graph.process(x, y))?;
 /// assert_eq!((adapter.latency(), y), (1, [0, 2, 1, 4, 3]));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

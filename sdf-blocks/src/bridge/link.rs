@@ -1,9 +1,12 @@
 use std::collections::VecDeque;
+use std::error::Error;
 use std::fmt;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use sdf_core::{Stop, Token};
+
+use crate::Source;
 
 /// How often an end that waits looks whether its graph is stopping.
 const PATIENCE: Duration = Duration::from_millis(5);
@@ -16,15 +19,13 @@ const PATIENCE: Duration = Duration::from_millis(5);
 /// and ends too. If either end is dropped early, the other gets an error instead of waiting for ever.
 ///
 /// ```
-/// use sdf_core::Stop;
-///
 /// let (mut sink, mut source) = sdf_blocks::link(2);
 /// std::thread::spawn(move || {
-///     sink.send(&[1, 2, 3, 4, 5])?;
+///     sink.write(&[1, 2, 3, 4, 5])?;
 ///     sink.finish()
 /// });
 /// let (mut received, mut y) = (Vec::new(), [0; 8]);
-/// while let count @ 1.. = source.fire(&Stop::default(), &mut y)? {
+/// while let count @ 1.. = source.read(&mut y)? {
 ///     received.extend_from_slice(&y[..count]);
 /// }
 /// assert_eq!(received, [1, 2, 3, 4, 5]);
@@ -70,7 +71,7 @@ impl fmt::Display for LinkError {
     }
 }
 
-impl std::error::Error for LinkError {}
+impl Error for LinkError {}
 
 #[derive(Debug)]
 struct Queue<T> {
@@ -118,7 +119,7 @@ impl<T: Token> LinkSink<T> {
     /// # Errors
     ///
     /// As [`fire`](Self::fire).
-    pub fn send(&mut self, x: &[T]) -> Result<(), LinkError> {
+    pub fn write(&mut self, x: &[T]) -> Result<(), LinkError> {
         self.fire(&Stop::default(), x)
     }
 }
@@ -167,6 +168,25 @@ impl<T: Token> LinkSink<T> {
         } else {
             Ok(())
         }
+    }
+}
+
+impl<T: Token> LinkSource<T> {
+    /// Receives from outside a graph. It gives 0 only at the end of the stream, or if `y` is empty.
+    ///
+    /// # Errors
+    ///
+    /// As [`fire`](Self::fire).
+    pub fn read(&mut self, y: &mut [T]) -> Result<usize, LinkError> {
+        self.fire(&Stop::default(), y)
+    }
+}
+
+impl<T: Token> Source for LinkSource<T> {
+    type Token = T;
+
+    fn pull(&mut self, stop: &Stop, y: &mut [T]) -> Result<usize, Box<dyn Error + Send + Sync>> {
+        Ok(self.fire(stop, y)?)
     }
 }
 

@@ -5,17 +5,17 @@
 /// - **Rates:** `BITS` in, `N × (BITS + K - 1)` out.
 ///
 /// ```
-/// let encoder = sdf_blocks::Convolutional::<1, 3, 2>::new([0b111, 0b101]);
+/// let encoder = sdf_blocks::ConvolutionalEncoder::<1, 3, 2>::new([0b111, 0b101]);
 /// let mut coded = [0; 6];
 /// encoder.fire(&[1], &mut coded);
 /// assert_eq!(coded, [1, 1, 1, 0, 1, 1]);
 /// ```
 #[derive(Clone, Debug)]
-pub struct Convolutional<const BITS: usize, const K: usize, const N: usize> {
+pub struct ConvolutionalEncoder<const BITS: usize, const K: usize, const N: usize> {
     polynomials: [u32; N],
 }
 
-impl<const BITS: usize, const K: usize, const N: usize> Convolutional<BITS, K, N> {
+impl<const BITS: usize, const K: usize, const N: usize> ConvolutionalEncoder<BITS, K, N> {
     pub(super) const CODED: usize = N * (BITS + K - 1);
 
     /// Bit `i` of a polynomial taps the input of `i` steps before. Bits from `K` up are ignored.
@@ -33,7 +33,7 @@ impl<const BITS: usize, const K: usize, const N: usize> Convolutional<BITS, K, N
 }
 
 #[sdf_core::block]
-impl<const BITS: usize, const K: usize, const N: usize> Convolutional<BITS, K, N> {
+impl<const BITS: usize, const K: usize, const N: usize> ConvolutionalEncoder<BITS, K, N> {
     /// Encodes whole frames.
     #[weight(0.5 * Self::CODED as f64)]
     pub fn fire(&self, #[rate(BITS)] bits: &[u8], #[rate(Self::CODED)] coded: &mut [u8]) {

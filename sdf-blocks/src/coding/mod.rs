@@ -10,9 +10,9 @@ mod scrambler;
 mod viterbi;
 
 pub use bch::{BchDecoder, BchEncoder};
-pub use convolutional::Convolutional;
+pub use convolutional::ConvolutionalEncoder;
 pub use crc::Crc;
 pub use error::CodeError;
 pub use ldpc::{LdpcCode, LdpcDecoder, LdpcEncoder};
 pub use scrambler::Scrambler;
-pub use viterbi::Viterbi;
+pub use viterbi::ViterbiDecoder;

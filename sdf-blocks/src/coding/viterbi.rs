@@ -1,28 +1,28 @@
 use alloc::vec::Vec;
 
-use super::Convolutional;
+use super::ConvolutionalEncoder;
 
-/// The soft-decision decoder for [`Convolutional`]: it finds the frame whose code agrees best with
+/// The soft-decision decoder for [`ConvolutionalEncoder`]: it finds the frame whose code agrees best with
 /// the soft bits, which are positive for 0 and negative for 1.
 ///
 /// - **Rates:** `N × (BITS + K - 1)` in, `BITS` out.
 ///
 /// ```
-/// let decoder = sdf_blocks::Viterbi::<1, 3, 2>::new([0b111, 0b101]);
-/// let (mut bit, mut metrics, mut choices) = ([0], [0; 8], [false; 12]);
+/// let decoder = sdf_blocks::ViterbiDecoder::<1, 3, 2>::new([0b111, 0b101]);
+/// let (mut bit, mut scratch) = ([0], vec![0; decoder.scratch()]);
 /// // The code of a 1 is 111011. Its first bit arrives wrong.
-/// decoder.fire(&[90, -90, -90, 90, -90, -90], &mut bit, &mut metrics, &mut choices);
+/// decoder.fire(&[90, -90, -90, 90, -90, -90], &mut bit, &mut scratch);
 /// assert_eq!(bit, [1]);
 /// ```
 #[derive(Clone, Debug)]
-pub struct Viterbi<const BITS: usize, const K: usize, const N: usize> {
+pub struct ViterbiDecoder<const BITS: usize, const K: usize, const N: usize> {
     /// For each output and each content of the register: 1 if that sends a 0, else -1.
     signs: [Vec<i32>; N],
 }
 
-impl<const BITS: usize, const K: usize, const N: usize> Viterbi<BITS, K, N> {
+impl<const BITS: usize, const K: usize, const N: usize> ViterbiDecoder<BITS, K, N> {
     const STATES: usize = 1 << (K - 1);
-    const CODED: usize = Convolutional::<BITS, K, N>::CODED;
+    const CODED: usize = ConvolutionalEncoder::<BITS, K, N>::CODED;
     /// Below the metric of any real path, with room to fall as far again.
     const UNREACHED: i32 = i32::MIN / 2;
 
@@ -30,7 +30,7 @@ impl<const BITS: usize, const K: usize, const N: usize> Viterbi<BITS, K, N> {
     #[must_use]
     pub fn new(polynomials: [u32; N]) -> Self {
         const { assert!(Self::CODED < 1 << 22, "a frame has fewer than 2^22 coded bits") };
-        let encoder = Convolutional::<BITS, K, N>::new(polynomials);
+        let encoder = ConvolutionalEncoder::<BITS, K, N>::new(polynomials);
         let signs = |output: usize| {
             (0..1 << K)
                 .map(|register| 1 - 2 * i32::from(encoder.outputs(register)[output]))
@@ -38,20 +38,27 @@ impl<const BITS: usize, const K: usize, const N: usize> Viterbi<BITS, K, N> {
         };
         Self { signs: core::array::from_fn(signs) }
     }
+
+    /// How much working space `fire` needs.
+    #[must_use]
+    pub fn scratch(&self) -> usize {
+        2 * Self::STATES + ((BITS + K - 1) * Self::STATES).div_ceil(size_of::<i32>())
+    }
 }
 
 #[sdf_core::block]
-impl<const BITS: usize, const K: usize, const N: usize> Viterbi<BITS, K, N> {
+impl<const BITS: usize, const K: usize, const N: usize> ViterbiDecoder<BITS, K, N> {
     /// Decodes whole frames.
     #[weight(0.5 * (Self::CODED * Self::STATES) as f64)]
     pub fn fire(
         &self,
         #[rate(Self::CODED)] soft: &[i8],
         #[rate(BITS)] bits: &mut [u8],
-        #[scratch(2 * Self::STATES)] metrics: &mut [i32],
-        #[scratch((BITS + K - 1) * Self::STATES)] choices: &mut [bool],
+        #[scratch(self.scratch())] scratch: &mut [i32],
     ) {
-        let (mut old, mut new) = metrics[..2 * Self::STATES].split_at_mut(Self::STATES);
+        let (metrics, choices) = scratch.split_at_mut(2 * Self::STATES);
+        let choices: &mut [u8] = bytemuck::cast_slice_mut(choices);
+        let (mut old, mut new) = metrics.split_at_mut(Self::STATES);
         let signs = self.signs.each_ref().map(|signs| &signs[..2 * Self::STATES]);
         for (soft, bits) in soft.chunks_exact(Self::CODED).zip(bits.chunks_exact_mut(BITS)) {
             old.fill(Self::UNREACHED);
@@ -68,7 +75,7 @@ impl<const BITS: usize, const K: usize, const N: usize> Viterbi<BITS, K, N> {
                             .map(|(signs, &soft)| signs[register] * i32::from(soft));
                         old[register >> 1] + terms.sum::<i32>()
                     });
-                    (*metric, *choice) = (zero.max(one), one > zero);
+                    (*metric, *choice) = (zero.max(one), u8::from(one > zero));
                 }
                 (old, new) = (new, old);
             }

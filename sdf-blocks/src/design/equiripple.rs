@@ -7,6 +7,7 @@ use super::error::require;
 
 /// What [`equiripple`] should do over a range of frequencies.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Band {
     /// The lower edge, from 0.
     pub low: f64,
@@ -18,14 +19,28 @@ pub struct Band {
     pub weight: f64,
 }
 
+impl Band {
+    /// The band from `low` to `high`, with this gain and a weight of 1.
+    #[must_use]
+    pub fn new(low: f64, high: f64, gain: f64) -> Self {
+        Self { low, high, gain, weight: 1.0 }
+    }
+
+    /// The same band with another weight.
+    #[must_use]
+    pub fn with_weight(self, weight: f64) -> Self {
+        Self { weight, ..self }
+    }
+}
+
 /// The symmetric filter of `len` taps whose largest weighted error in `bands` is least, by the
 /// Parks-McClellan algorithm. It needs the feature `equiripple`.
 ///
 /// ```
 /// use sdf_blocks::design::{Band, equiripple};
 ///
-/// let pass = Band { low: 0.0, high: 0.1, gain: 1.0, weight: 1.0 };
-/// let stop = Band { low: 0.2, high: 0.5, gain: 0.0, weight: 10.0 };
+/// let pass = Band::new(0.0, 0.1, 1.0);
+/// let stop = Band::new(0.2, 0.5, 0.0).with_weight(10.0);
 /// let taps = equiripple(35, &[pass, stop])?;
 /// assert!((taps.iter().sum::<f32>() - 1.0).abs() < 0.01);
 /// # Ok::<(), sdf_blocks::design::Error>(())

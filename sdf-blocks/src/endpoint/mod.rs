@@ -12,7 +12,7 @@ mod vec_sink;
 pub use iter_source::IterSource;
 pub use noise::Noise;
 pub use padded::Padded;
-pub use slice_sink::{SliceFull, SliceSink};
+pub use slice_sink::{SliceFullError, SliceSink};
 pub use slice_source::SliceSource;
 pub use source::Source;
 pub use tone::Tone;

@@ -12,7 +12,7 @@ use sdf_core::Token;
 /// sink.fire(&[1, 2])?;
 /// assert_eq!(sink.tokens(), [1, 2]);
 /// assert!(sink.fire(&[3, 4]).is_err());
-/// # Ok::<(), sdf_blocks::SliceFull>(())
+/// # Ok::<(), sdf_blocks::SliceFullError>(())
 /// ```
 #[derive(Debug)]
 pub struct SliceSink<'a, T> {
@@ -22,17 +22,17 @@ pub struct SliceSink<'a, T> {
 
 /// A [`SliceSink`] got more tokens than its slice holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SliceFull {
+pub struct SliceFullError {
     capacity: usize,
 }
 
-impl fmt::Display for SliceFull {
+impl fmt::Display for SliceFullError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "the stream is longer than the slice of {} tokens", self.capacity)
     }
 }
 
-impl core::error::Error for SliceFull {}
+impl core::error::Error for SliceFullError {}
 
 impl<'a, T: Token> SliceSink<'a, T> {
     /// Makes the sink that fills `space` from its start.
@@ -56,10 +56,10 @@ impl<'a, T: Token> SliceSink<'a, T> {
     ///
     /// If `x` does not fit. As much as fits has then been written.
     #[weight(0.1)]
-    pub fn fire(&mut self, #[rate(1)] x: &[T]) -> Result<(), SliceFull> {
+    pub fn fire(&mut self, #[rate(1)] x: &[T]) -> Result<(), SliceFullError> {
         let count = x.len().min(self.space.len() - self.len);
         self.space[self.len..][..count].copy_from_slice(&x[..count]);
         self.len += count;
-        if count == x.len() { Ok(()) } else { Err(SliceFull { capacity: self.len }) }
+        if count == x.len() { Ok(()) } else { Err(SliceFullError { capacity: self.len }) }
     }
 }

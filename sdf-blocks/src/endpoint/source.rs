@@ -3,9 +3,31 @@ use core::error::Error;
 
 use sdf_core::{Stop, Token};
 
-use crate::{IterSource, SliceSource};
+use crate::{IterSource, Padded, SliceSource};
 
-/// A source that can end, as seen by a block that wraps it, such as [`Padded`](crate::Padded).
+/// A source that can end, as seen by a block that wraps it, such as [`Padded`].
+///
+/// ```
+/// use sdf_blocks::{Padded, Source};
+/// use sdf_core::Stop;
+///
+/// struct Countdown(u8);
+///
+/// impl Source for Countdown {
+///     type Token = u8;
+///
+///     fn pull(&mut self, _: &Stop, y: &mut [u8]) -> Result<usize, Box<dyn std::error::Error + Send + Sync>> {
+///         let count = y.iter_mut().zip((1..=self.0).rev()).map(|(y, n)| *y = n).count();
+///         self.0 -= count as u8;
+///         Ok(count)
+///     }
+/// }
+///
+/// let mut y = [9; 5];
+/// assert_eq!(Padded::new(Countdown(3), 1).fill(&Stop::default(), &mut y)?, 4);
+/// assert_eq!(y, [3, 2, 1, 0, 9]);
+/// # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
+/// ```
 pub trait Source {
     /// What it gives.
     type Token: Token;
@@ -21,6 +43,27 @@ pub trait Source {
         stop: &Stop,
         y: &mut [Self::Token],
     ) -> Result<usize, Box<dyn Error + Send + Sync>>;
+
+    /// Pulls until `y` is full, and returns how far it got. That is less only at the end, or if
+    /// `stop` was requested while it waited.
+    ///
+    /// # Errors
+    ///
+    /// Those of the source.
+    fn fill(
+        &mut self,
+        stop: &Stop,
+        y: &mut [Self::Token],
+    ) -> Result<usize, Box<dyn Error + Send + Sync>> {
+        let mut filled = 0;
+        while filled < y.len() {
+            match self.pull(stop, &mut y[filled..])? {
+                0 => break,
+                count => filled += count,
+            }
+        }
+        Ok(filled)
+    }
 }
 
 impl<T: Token> Source for SliceSource<'_, T> {
@@ -39,12 +82,15 @@ impl<T: Token, I: Iterator<Item = T>> Source for IterSource<I> {
     }
 }
 
-#[cfg(feature = "std")]
-impl<T: Token> Source for crate::LinkSource<T> {
-    type Token = T;
+impl<S: Source> Source for Padded<S> {
+    type Token = S::Token;
 
-    fn pull(&mut self, stop: &Stop, y: &mut [T]) -> Result<usize, Box<dyn Error + Send + Sync>> {
-        Ok(self.fire(stop, y)?)
+    fn pull(
+        &mut self,
+        stop: &Stop,
+        y: &mut [S::Token],
+    ) -> Result<usize, Box<dyn Error + Send + Sync>> {
+        self.fire(stop, y)
     }
 }
 

@@ -10,13 +10,12 @@ use sdf_core::Token;
 /// let mut sink = sdf_blocks::VecSink::new();
 /// sink.fire(&[1, 2]);
 /// sink.fire(&[3]);
-/// assert_eq!(sink.tokens, [1, 2, 3]);
+/// assert_eq!(sink.tokens(), [1, 2, 3]);
+/// assert_eq!((sink.take(), sink.tokens().len()), (vec![1, 2, 3], 0));
 /// ```
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct VecSink<T> {
-    /// All that has arrived. Between the calls of a graph it may be read, taken or given room.
-    pub tokens: Vec<T>,
+    tokens: Vec<T>,
 }
 
 impl<T: Token> VecSink<T> {
@@ -24,6 +23,17 @@ impl<T: Token> VecSink<T> {
     #[must_use]
     pub fn new() -> Self {
         Self { tokens: Vec::new() }
+    }
+
+    /// All that has arrived since it was made, or last taken from.
+    #[must_use]
+    pub fn tokens(&self) -> &[T] {
+        &self.tokens
+    }
+
+    /// Gives those tokens away, which leaves the sink empty.
+    pub fn take(&mut self) -> Vec<T> {
+        core::mem::take(&mut self.tokens)
     }
 }
 

@@ -11,6 +11,7 @@ use crate::{Noise, Sample};
 /// assert!((channel.fire(1.0) - 1.0).abs() < 0.1);
 /// ```
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Awgn<T> {
     /// The noise, whose RMS may be changed between the calls of a graph.
     pub noise: Noise<T>,

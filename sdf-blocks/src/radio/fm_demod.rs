@@ -32,6 +32,12 @@ impl FmDemod {
     pub fn new(deviation: f64) -> Self {
         Self { gain: (1.0 / (TAU * deviation)) as f32 }
     }
+
+    /// How many earlier samples the input of `fire` starts with.
+    #[must_use]
+    pub fn history(&self) -> usize {
+        1
+    }
 }
 
 #[sdf_core::block]
@@ -41,7 +47,7 @@ impl FmDemod {
     pub fn fire(
         &self,
         #[rate(1)]
-        #[history(1)]
+        #[history(self.history())]
         x: &[Complex32],
         #[rate(1)] y: &mut [f32],
     ) {

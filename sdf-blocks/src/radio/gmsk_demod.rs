@@ -57,6 +57,12 @@ impl<const SPS: usize> GmskDemod<SPS> {
             rotation: Complex32::ONE,
         }
     }
+
+    /// How many earlier samples the input of `fire` starts with.
+    #[must_use]
+    pub fn history(&self) -> usize {
+        2 * SPS
+    }
 }
 
 impl<const SPS: usize> Default for GmskDemod<SPS> {
@@ -72,7 +78,7 @@ impl<const SPS: usize> GmskDemod<SPS> {
     pub fn fire(
         &mut self,
         #[rate(SPS)]
-        #[history(2 * SPS)]
+        #[history(self.history())]
         x: &[Complex32],
         #[rate(1)] soft: &mut [f32],
     ) {

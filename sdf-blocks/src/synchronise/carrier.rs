@@ -17,7 +17,7 @@ const REACH: usize = 12;
 /// power of all symbols, which the data does not change, gives the rest. Each frame stands alone, so the
 /// block is stateless. With a preamble of 90 symbols it works from an Es/N0 of about 5 dB up.
 ///
-/// - **Rates:** `N` in, `N` out.
+/// - **Rates:** `N` in, `N` out. Stateless.
 ///
 /// ```
 /// use sdf_blocks::{Complex32, QpskCarrier, QpskMod};
@@ -25,7 +25,8 @@ const REACH: usize = 12;
 /// let sent: [_; 128] = std::array::from_fn(|n| QpskMod::new().fire([(n % 3) as u8, (n / 5) as u8]));
 /// let received = std::array::from_fn(|n| sent[n] * Complex32::from_polar(9.0, 2.0 + 0.1 * n as f32));
 /// let mut y = [Complex32::ZERO; 128];
-/// QpskCarrier::<128>::new(&sent[..64]).fire(&received, &mut y, &mut [Complex32::ZERO; 68]);
+/// let carrier = QpskCarrier::<128>::new(&sent[..64]);
+/// carrier.fire(&received, &mut y, &mut vec![Complex32::ZERO; carrier.scratch()]);
 /// assert!(y.iter().zip(sent).all(|(y, sent)| (y - sent).norm() < 0.01));
 /// ```
 #[derive(Clone, Debug)]
@@ -38,6 +39,12 @@ impl<const N: usize> QpskCarrier<N> {
     #[must_use]
     pub fn new(preamble: &[Complex32]) -> Self {
         Self { preamble: preamble[..preamble.len().min(N)].to_vec() }
+    }
+
+    /// How much working space `fire` needs.
+    #[must_use]
+    pub fn scratch(&self) -> usize {
+        self.preamble.len() + N.div_ceil(BLOCK)
     }
 }
 
@@ -74,9 +81,9 @@ impl<const N: usize> QpskCarrier<N> {
         &self,
         x: &[Complex32; N],
         y: &mut [Complex32; N],
-        #[scratch(self.preamble.len() + N.div_ceil(BLOCK))] spare: &mut [Complex32],
+        #[scratch(self.scratch())] scratch: &mut [Complex32],
     ) {
-        let (tone, fourths) = spare.split_at_mut(self.preamble.len());
+        let (tone, fourths) = scratch.split_at_mut(self.preamble.len());
         tone.iter_mut()
             .zip(x)
             .zip(&self.preamble)

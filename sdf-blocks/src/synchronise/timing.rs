@@ -18,7 +18,7 @@ const REACH: usize = 16;
 /// let wave = (0..4000).map(|n| sdf_blocks::Complex32::new(((n as f32 - 0.5) * std::f32::consts::FRAC_PI_4).cos(), 0.0));
 /// let (mut timing, mut symbols) = (sdf_blocks::SymbolTiming::new(), Vec::new());
 /// timing.push(&wave.collect::<Vec<_>>(), &mut symbols);
-/// timing.flush(&mut symbols);
+/// timing.finish(&mut symbols);
 /// assert!(symbols[5..990].iter().all(|symbol| symbol.norm() > 0.98));
 /// ```
 #[derive(Clone, Debug)]
@@ -86,9 +86,10 @@ impl SymbolTiming {
         self.tones.drain(..ready);
     }
 
-    /// Ends the stream with silence, which brings out the last symbols.
-    pub fn flush(&mut self, symbols: &mut Vec<Complex32>) {
+    /// Ends the stream as if silence followed, and appends the last symbols. It is then as new.
+    pub fn finish(&mut self, symbols: &mut Vec<Complex32>) {
         (0..REACH + 2).for_each(|_| self.push(&[Complex32::ZERO; BLOCK], symbols));
+        *self = Self::new();
     }
 }
 

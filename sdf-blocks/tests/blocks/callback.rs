@@ -1,6 +1,6 @@
 use std::convert::Infallible;
 
-use sdf_blocks::{CallbackAdapter, CallbackError};
+use sdf_blocks::{CallbackAdapter, CallbackError, Fir, Interpolator};
 
 use crate::checker::Check;
 
@@ -36,4 +36,26 @@ fn faults_reach_the_caller() {
     assert_eq!(adapter.process(&[0; 3], &mut [0; 2], fail), Err(lengths));
     assert_eq!(adapter.process(&[0; 2], &mut [0; 2], fail), Err(CallbackError::Graph("broken")));
     assert_eq!(adapter.process(&[0], &mut [0], fail), Ok(()));
+}
+
+sdf_core::sdf_graph! {
+    graph Narrow {
+        input x: f32;
+        output y: f32;
+        let down: Fir<f32, 4> = Fir::new(&[0.25; 40]);
+        let up: Interpolator<f32, 4> = Interpolator::new(&[1.0; 40]);
+        x -> down -> up -> y;
+    }
+}
+
+#[test]
+fn callbacks_allocate_nothing_from_the_first_on() {
+    let (mut graph, mut adapter) = (Narrow::new(), CallbackAdapter::new(4));
+    let (x, mut y) = (vec![1.0; 20_000], vec![0.0; 20_000]);
+    let counted = allocation_counter::measure(|| {
+        for len in [1, 64, 3, 0, 441, 20_000, 7] {
+            adapter.process(&x[..len], &mut y[..len], |x, y| graph.process(x, y)).unwrap();
+        }
+    });
+    assert_eq!((counted.count_total, y[0]), (0, 100.0));
 }

@@ -1,7 +1,7 @@
 //! The codes against published check values and exhaustive search.
 
 use proptest::{array, prelude::*};
-use sdf_blocks::{BchDecoder, BchEncoder, Convolutional, Crc, Viterbi};
+use sdf_blocks::{BchDecoder, BchEncoder, ConvolutionalEncoder, Crc, ViterbiDecoder};
 
 fn number(bits: &[u8]) -> u64 {
     bits.iter().fold(0, |value, &bit| value << 1 | u64::from(bit))
@@ -40,7 +40,7 @@ sdf_core::sdf_graph! {
     graph Decoder {
         input soft: i8;
         output bits: u8;
-        let viterbi: Viterbi<8, 7, 3> = Viterbi::new(TAPS);
+        let viterbi: ViterbiDecoder<8, 7, 3> = ViterbiDecoder::new(TAPS);
         soft -> viterbi -> bits;
     }
 }
@@ -50,7 +50,7 @@ fn the_encoder_convolves_each_frame_alone() {
     let bits: Vec<u8> =
         (0..=255u8).flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1)).collect();
     let mut coded = vec![0; 256 * 42];
-    Convolutional::<8, 7, 3>::new(TAPS).fire(&bits, &mut coded);
+    ConvolutionalEncoder::<8, 7, 3>::new(TAPS).fire(&bits, &mut coded);
     assert_eq!(coded, bits.chunks(8).flat_map(convolve).collect::<Vec<_>>());
 }
 

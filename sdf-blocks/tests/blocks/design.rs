@@ -133,16 +133,15 @@ fn deemphasis_follows_the_rc_curve() {
 fn equiripple() {
     use design::Band;
 
-    let pass = Band { low: 0.0, high: 0.1, gain: 1.0, weight: 1.0 };
-    let stop = Band { low: 0.2, high: 0.5, gain: 0.0, weight: 10.0 };
+    let pass = Band::new(0.0, 0.1, 1.0);
+    let stop = Band::new(0.2, 0.5, 0.0).with_weight(10.0);
     let half = [-0.01549476, 0.01386295, 0.0745058, 0.1648056, 0.24787714, 0.28172288];
     let expected: Vec<_> = (0..11).map(|n: usize| half[n.min(10 - n)].into()).collect();
     assert_close(&design::equiripple(11, &[pass, stop]).unwrap(), &expected, 1e-4, "taps");
 
     assert!(design::equiripple(11, &[]).is_err());
     assert!(design::equiripple(0, &[pass, stop]).is_err());
-    for bad in
-        [Band { low: 0.05, ..stop }, Band { high: 0.6, ..stop }, Band { low: f64::NAN, ..stop }]
+    for bad in [Band::new(0.05, 0.5, 0.0), Band::new(0.2, 0.6, 0.0), Band::new(f64::NAN, 0.5, 0.0)]
     {
         assert!(design::equiripple(11, &[pass, bad]).is_err());
     }

@@ -100,7 +100,7 @@ fn every_finite_source_ends_its_graph() {
 
         let mut graph = FromIterator::new(count);
         graph.run().unwrap();
-        assert_eq!(graph.blocks().sink.tokens, tokens);
+        assert_eq!(graph.blocks().sink.tokens(), tokens);
     }
 }
 
@@ -109,7 +109,7 @@ fn padding_flushes_a_filter() {
     for (samples, expected) in [(vec![1.0, 2.0, 4.0], vec![1.0, 7.0, 4.0]), (vec![], vec![0.0])] {
         let mut graph = Flushed::new(samples);
         graph.run().unwrap();
-        assert_eq!(graph.blocks().sink.tokens, expected);
+        assert_eq!(graph.blocks().sink.tokens(), expected);
     }
 }
 
@@ -127,7 +127,7 @@ fn generators_give_in_a_graph_what_they_give_alone() {
         let mut graph = Generators::new();
         (1..40).for_each(|count| _ = graph.run_for(count).unwrap());
         let alone: Vec<_> = (0..780).map(|_| tone.fire() + noise.fire()).collect();
-        assert_eq!(graph.blocks().sink.tokens, alone);
+        assert_eq!(graph.blocks().sink.tokens(), alone);
     });
 }
 

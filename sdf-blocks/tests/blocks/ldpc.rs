@@ -7,12 +7,8 @@ use crate::checker::{at_each_level, noise};
 fn encode<const N: usize>(code: &LdpcCode, seed: u64) -> Vec<u8> {
     let (frame, mut word): (Vec<u8>, _) =
         (noise::<f32>(seed, N).iter().map(|&x| u8::from(x < 0.0)).collect(), [1; N]);
-    let mut parity = vec![0; code.checks().len().div_ceil(64)];
-    LdpcEncoder::<N, N>::new(code.clone()).unwrap().fire(
-        frame[..].try_into().unwrap(),
-        &mut word,
-        &mut parity,
-    );
+    let encoder = LdpcEncoder::<N, N>::new(code.clone()).unwrap();
+    encoder.fire(frame[..].try_into().unwrap(), &mut word, &mut vec![0; encoder.scratch()]);
     assert_eq!(word[..code.information()], frame[..code.information()]);
     word.to_vec()
 }
@@ -23,8 +19,7 @@ fn every_standard_code_encodes_to_words_that_pass_their_checks() {
         let code = LdpcCode::named(name).unwrap();
         let word = encode::<64_800>(&code, 1);
         assert!(
-            code.checks()
-                .all(|check| check.iter().map(|&bit| word[usize::from(bit)]).sum::<u8>() % 2 == 0),
+            code.checks().all(|check| check.iter().map(|&bit| word[bit]).sum::<u8>() % 2 == 0),
             "{name}"
         );
     }
@@ -41,7 +36,7 @@ fn plain(code: &LdpcCode, soft: &[i8], iterations: u32) -> (Vec<u8>, bool) {
             let known: Vec<i32> = check
                 .iter()
                 .zip(&*messages)
-                .map(|(&bit, old)| (beliefs[usize::from(bit)] - old).clamp(-128, 127))
+                .map(|(&bit, old)| (beliefs[bit] - old).clamp(-128, 127))
                 .collect();
             for (at, &bit) in check.iter().enumerate() {
                 let others = || known[..at].iter().chain(&known[at + 1..]);
@@ -51,13 +46,13 @@ fn plain(code: &LdpcCode, soft: &[i8], iterations: u32) -> (Vec<u8>, bool) {
                 } else {
                     size
                 };
-                beliefs[usize::from(bit)] = (known[at] + messages[at]).clamp(-128, 127);
+                beliefs[bit] = (known[at] + messages[at]).clamp(-128, 127);
             }
         }
         valid = !beliefs[..code.information()].contains(&0)
-            && code.checks().all(|check| {
-                check.iter().filter(|&&bit| beliefs[usize::from(bit)] < 0).count() % 2 == 0
-            });
+            && code
+                .checks()
+                .all(|check| check.iter().filter(|&&bit| beliefs[bit] < 0).count() % 2 == 0);
         if valid {
             break;
         }

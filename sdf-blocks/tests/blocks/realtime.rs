@@ -76,7 +76,7 @@ fn a_miss_does_what_the_user_chose() {
         assert_eq!(graph.run().unwrap().outcome() == Outcome::Stopped, on_miss == OnMiss::Stop);
         let (work, sink) = (&graph.blocks().work, &graph.blocks().sink);
         assert_eq!(
-            (&sink.tokens[..], &work.block().1[..], work.misses()),
+            (sink.tokens(), &work.block().1[..], work.misses()),
             (heard, worked, misses),
             "{on_miss:?}"
         );

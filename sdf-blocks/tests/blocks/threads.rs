@@ -35,14 +35,14 @@ fn a_link_carries_a_whole_stream_and_ends_the_graph_behind_it() {
         let mut receiver = Receiver::new(source);
         receiver.run().unwrap();
         sender.join().unwrap().unwrap();
-        assert!(receiver.blocks().sink.tokens.iter().copied().eq((0..count).step_by(3)));
+        assert!(receiver.blocks().sink.tokens().iter().copied().eq((0..count).step_by(3)));
     }
 }
 
 #[test]
 fn a_link_never_holds_more_than_its_capacity() {
     let (mut sink, mut source) = link(5);
-    let sender = thread::spawn(move || sink.send(&[1u8; 500]).and_then(|()| sink.finish()));
+    let sender = thread::spawn(move || sink.write(&[1u8; 500]).and_then(|()| sink.finish()));
     let mut total = 0;
     while let count @ 1.. = source.fire(&Stop::default(), &mut [0; 100]).unwrap() {
         assert!(count <= 5);
@@ -54,20 +54,20 @@ fn a_link_never_holds_more_than_its_capacity() {
 #[test]
 fn a_lost_end_is_an_error_at_the_other() {
     let (mut sink, mut source) = link(2);
-    let sender = thread::spawn(move || sink.send(&[1u8; 10]));
+    let sender = thread::spawn(move || sink.write(&[1u8; 10]));
     assert_eq!(source.fire(&Stop::default(), &mut [0]), Ok(1));
     drop(source);
     assert_eq!(sender.join().unwrap(), Err(LinkError::Disconnected));
 
     let (mut sink, mut source) = link(2);
-    sink.send(&[1u8]).unwrap();
+    sink.write(&[1u8]).unwrap();
     drop(sink);
     assert_eq!(source.fire(&Stop::default(), &mut [0; 2]), Ok(1));
     assert_eq!(source.fire(&Stop::default(), &mut [0; 2]), Err(LinkError::Disconnected));
 
     let (mut sink, _source) = link(2);
     sink.finish().unwrap();
-    assert_eq!(sink.send(&[1u8]), Err(LinkError::Finished));
+    assert_eq!(sink.write(&[1u8]), Err(LinkError::Finished));
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn a_graph_that_waits_on_a_link_can_be_stopped() {
     let mut graph = Receiver::new(source);
     let handle = graph.handle();
     let receiver = thread::spawn(move || graph.run().map(drop));
-    sink.send(&[0; 3]).unwrap();
+    sink.write(&[0; 3]).unwrap();
     handle.stop();
     receiver.join().unwrap().unwrap();
 }

@@ -12,6 +12,7 @@ use crate::{
     plan::Plan,
     report::{Leftover, Outcome, Report},
     run::{Blocks, End, Frame, Io, Lent, Program, Progress, Runner},
+    simd::Simd,
     topology::{Role, Window},
 };
 
@@ -48,6 +49,8 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub unsafe fn new(plan: &Plan, windows: &'static [Window], blocks: Blocks) -> Self {
+        // The first call reads the environment, which must not happen in an audio callback.
+        let _ = Simd::current();
         #[cfg(feature = "std")]
         let (plan, threads) = Threads::plan(plan);
         #[cfg(not(feature = "std"))]

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use sdf_blocks::Source;
 use sdf_blocks::io::{Encoding, FileSink, FileSource, Format, Info};
 use sdf_core::Stop;
 
@@ -50,10 +51,7 @@ pub fn read(
         (vec![0.0; frames * SAMPLES], vec![0; frames * SAMPLES], 0);
     let mut filled = floats.len();
     while filled == floats.len() && !stop.requested() {
-        filled = 0;
-        while let count @ 1.. = source.read(&mut floats[filled..])? {
-            filled += count;
-        }
+        filled = source.fill(&stop, &mut floats)?;
         for (sample, float) in samples.iter_mut().zip(&floats[..filled]) {
             *sample = ((float * FULL_SCALE) as i32).clamp(i16::MIN.into(), i16::MAX.into()) as i16;
         }

@@ -143,8 +143,12 @@ impl LdpcCode {
     }
 
     /// The rows of the parity-check matrix: for each, the bits that add up to zero.
+    pub fn checks(&self) -> impl ExactSizeIterator<Item = Vec<usize>> {
+        self.rows().map(|row| row.iter().map(|&bit| bit.into()).collect())
+    }
+
     #[inline]
-    pub fn checks(&self) -> impl ExactSizeIterator<Item = &[u16]> {
+    pub(super) fn rows(&self) -> impl ExactSizeIterator<Item = &[u16]> {
         self.0.starts.windows(2).map(|ends| &self.0.bits[ends[0]..ends[1]])
     }
 

@@ -63,6 +63,12 @@ impl<const N: usize, const K: usize, const LANES: usize> LdpcDecoder<N, K, LANES
         code.fit(N, K).map(|()| Self { iterations, code })
     }
 
+    /// How much working space `fire` needs.
+    #[must_use]
+    pub fn scratch(&self) -> usize {
+        LANES * (self.code.length() + self.code.0.bits.len())
+    }
+
     /// One pass over the checks. `keep` is 0 in the lanes whose messages are another frame's.
     #[inline(always)]
     fn pass(
@@ -71,7 +77,7 @@ impl<const N: usize, const K: usize, const LANES: usize> LdpcDecoder<N, K, LANES
         mut messages: &mut [[i8; LANES]],
         keep: &[i8; LANES],
     ) {
-        for check in self.code.checks() {
+        for check in self.code.rows() {
             let own;
             (own, messages) = messages.split_at_mut(check.len());
             let (mut least, mut second, mut signs) =
@@ -113,7 +119,7 @@ impl<const N: usize, const K: usize, const LANES: usize> LdpcDecoder<N, K, LANES
     #[inline(always)]
     fn failing(&self, beliefs: &[[i8; LANES]]) -> [i8; LANES] {
         let mut failing = [0; LANES];
-        for check in self.code.checks() {
+        for check in self.code.rows() {
             let mut signs = [0; LANES];
             for &bit in check {
                 signs
@@ -142,10 +148,10 @@ impl<const N: usize, const K: usize, const LANES: usize> LdpcDecoder<N, K, LANES
         #[rate(N)] soft: &[i8],
         #[rate(K)] bits: &mut [u8],
         #[rate(1)] valid: &mut [bool],
-        #[scratch(LANES * (self.code.length() + self.code.0.bits.len()))] memory: &mut [i8],
+        #[scratch(self.scratch())] scratch: &mut [i8],
     ) {
         let (beliefs, messages) =
-            memory.as_chunks_mut::<LANES>().0.split_at_mut(self.code.length());
+            scratch.as_chunks_mut::<LANES>().0.split_at_mut(self.code.length());
         // For each lane, its frame and the passes that it has had.
         let (mut lanes, mut frames) = ([None::<(usize, u32)>; LANES], 0..valid.len());
         loop {

@@ -13,7 +13,8 @@ use crate::CodeError;
 ///
 /// let code = LdpcCode::quasi_cyclic(&[[1, 0]], 3)?;
 /// let mut word = [0; 6];
-/// LdpcEncoder::<3, 6>::new(code)?.fire(&[0, 1, 0], &mut word, &mut [0]);
+/// let encoder = LdpcEncoder::<3, 6>::new(code)?;
+/// encoder.fire(&[0, 1, 0], &mut word, &mut vec![0; encoder.scratch()]);
 /// assert_eq!(word, [0, 1, 0, 1, 0, 0]);
 /// # Ok::<(), sdf_blocks::CodeError>(())
 /// ```
@@ -28,6 +29,12 @@ impl<const K: usize, const N: usize> LdpcEncoder<K, N> {
     pub fn new(code: LdpcCode) -> Result<Self, CodeError> {
         code.fit(N, K).map(|()| Self(code))
     }
+
+    /// How much working space `fire` needs.
+    #[must_use]
+    pub fn scratch(&self) -> usize {
+        self.0.rows().len().div_ceil(64)
+    }
 }
 
 #[sdf_core::block]
@@ -38,13 +45,14 @@ impl<const K: usize, const N: usize> LdpcEncoder<K, N> {
         &self,
         frame: &[u8; K],
         word: &mut [u8; N],
-        #[scratch(self.0.checks().len().div_ceil(64))] parity: &mut [u64],
+        #[scratch(self.scratch())] scratch: &mut [u64],
     ) {
+        let parity = &mut scratch[..self.scratch()];
         let (information, inverse) = (self.0.information(), &self.0.0.inverse);
         word[..information].copy_from_slice(&frame[..information]);
         word[information..].fill(0);
         parity.fill(0);
-        for (index, check) in self.0.checks().enumerate() {
+        for (index, check) in self.0.rows().enumerate() {
             let fails = check.iter().fold(0, |sum, &bit| sum ^ word[usize::from(bit)]) & 1;
             if inverse.is_empty() {
                 word[information + index] = fails;
