@@ -7,6 +7,15 @@ use core::fmt;
 pub type Cause = Box<dyn core::error::Error + Send + Sync>;
 
 /// Why a call on a graph failed.
+///
+/// ```
+/// # sdf_core::sdf_graph! { graph Quarter {
+/// #     input x: f32; output y: f32; #[weight(3)] fn first(x: [f32; 4]) -> f32 { x[0] } x -> first -> y;
+/// # } }
+/// // `Quarter` keeps one token in four, with a block `first` of 3 ns.
+/// let error = Quarter::new().process(&[0.0; 5], &mut [0.0]).unwrap_err();
+/// assert_eq!(error.kind(), sdf_core::ErrorKind::Length);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -25,6 +34,23 @@ pub enum ErrorKind {
 }
 
 /// The error of a call on a graph. A block's own error is its [`source`](core::error::Error::source).
+///
+/// ```
+/// use std::{error::Error, num::TryFromIntError};
+///
+/// sdf_core::sdf_graph! {
+///     graph Narrow {
+///         input x: i32;
+///         output y: u8;
+///         fn shrink(x: i32) -> Result<u8, TryFromIntError> { x.try_into() }
+///         x -> shrink -> y;
+///     }
+/// }
+///
+/// let error = Narrow::new().process(&[256], &mut [0]).unwrap_err();
+/// assert_eq!(error.block(), Some("shrink"));
+/// assert!(error.source().unwrap().is::<TryFromIntError>());
+/// ```
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 

@@ -12,6 +12,24 @@ type Counter = core::sync::atomic::AtomicU32;
 ///
 /// Such a block takes `#[stop] stop: &Stop`, waits in short spells, and returns once
 /// [`requested`](Stop::requested) holds. `Stop::default()` serves unit tests of `fire`.
+///
+/// ```
+/// use std::{sync::mpsc::{Receiver, RecvTimeoutError}, time::Duration};
+///
+/// struct Inbox(Receiver<f32>);
+///
+/// #[sdf_core::block]
+/// impl Inbox {
+///     fn fire(&mut self, #[stop] stop: &sdf_core::Stop) -> Option<f32> {
+///         loop {
+///             match self.0.recv_timeout(Duration::from_millis(10)) {
+///                 Err(RecvTimeoutError::Timeout) if !stop.requested() => {}
+///                 received => return received.ok(),
+///             }
+///         }
+///     }
+/// }
+/// ```
 #[derive(Debug, Default)]
 pub struct Stop {
     by_user: AtomicBool,

@@ -4,6 +4,15 @@ use alloc::{string::String, vec::Vec};
 use core::fmt;
 
 /// Why a run returned.
+///
+/// ```
+/// # sdf_core::sdf_graph! { graph Quarter {
+/// #     input x: f32; output y: f32; #[weight(3)] fn first(x: [f32; 4]) -> f32 { x[0] } x -> first -> y;
+/// # } }
+/// // `Quarter` keeps one token in four, with a block `first` of 3 ns.
+/// assert_eq!(Quarter::new().finish(|_| {})?.outcome(), sdf_core::Outcome::Ended);
+/// # Ok::<(), sdf_core::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -16,6 +25,19 @@ pub enum Outcome {
 }
 
 /// Tokens that stayed on an edge, beyond its delay, because they made no whole firing.
+///
+/// ```
+/// # sdf_core::sdf_graph! { graph Quarter {
+/// #     input x: f32; output y: f32; #[weight(3)] fn first(x: [f32; 4]) -> f32 { x[0] } x -> first -> y;
+/// # } }
+/// // `Quarter` keeps one token in four, with a block `first` of 3 ns.
+/// let mut graph = Quarter::new();
+/// graph.push(&[0.0; 7], |_| {})?;
+/// let report = graph.finish(|_| {})?;
+/// let left = &report.leftovers()[0];
+/// assert_eq!((left.to.as_str(), left.tokens), ("first", 3));
+/// # Ok::<(), sdf_core::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Leftover {
@@ -28,6 +50,24 @@ pub struct Leftover {
 }
 
 /// The result of `run`, `run_for` and `finish`.
+///
+/// ```
+/// sdf_core::sdf_graph! {
+///     graph Quarter {
+///         input x: f32;
+///         output y: f32;
+///         #[weight(3)]
+///         fn first(x: [f32; 4]) -> f32 { x[0] }
+///         x -> first -> y;
+///     }
+/// }
+///
+/// let mut graph = Quarter::new();
+/// graph.push(&[0.0; 10], |_| {})?;
+/// let report = graph.finish(|_| {})?;
+/// assert_eq!(report.to_string(), "ended after 2 iterations; 2 left on x -> first");
+/// # Ok::<(), sdf_core::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Report {
     pub(crate) outcome: Outcome,

@@ -8,6 +8,14 @@ use crate::{
 };
 
 /// How a graph is run.
+///
+/// ```
+/// # sdf_core::sdf_graph! { graph Quarter {
+/// #     input x: f32; output y: f32; #[weight(3)] fn first(x: [f32; 4]) -> f32 { x[0] } x -> first -> y;
+/// # } }
+/// // `Quarter` keeps one token in four, with a block `first` of 3 ns.
+/// assert_eq!(Quarter::PLAN.schedule(), sdf_core::Schedule::Sequential);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Schedule {

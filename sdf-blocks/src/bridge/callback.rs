@@ -36,6 +36,13 @@ pub struct CallbackAdapter<In, Out = In> {
 }
 
 /// Why a [`CallbackAdapter`] could not serve a callback.
+///
+/// ```
+/// use sdf_blocks::{CallbackAdapter, CallbackError};
+///
+/// let served = CallbackAdapter::<f32>::new(1).process(&[0.0], &mut [0.0], |_, _| Err("broken"));
+/// assert_eq!(served, Err(CallbackError::Graph("broken")));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CallbackError<E> {

@@ -43,16 +43,36 @@ pub fn link<T: Token>(capacity: usize) -> (LinkSink<T>, LinkSource<T>) {
 /// The end of a [`link`] that takes tokens in.
 ///
 /// - **Rates:** 1 in.
+///
+/// ```
+/// let (mut sink, _source) = sdf_blocks::link(8);
+/// sink.write(&[1, 2, 3])?;
+/// sink.finish()?;
+/// # Ok::<(), sdf_blocks::LinkError>(())
+/// ```
 #[derive(Debug)]
 pub struct LinkSink<T>(End<T>);
 
 /// The end of a [`link`] that gives tokens out.
 ///
 /// - **Rates:** 1 out.
+///
+/// ```
+/// let ((mut sink, mut source), mut y) = (sdf_blocks::link(8), [0; 3]);
+/// sink.write(&[1, 2])?;
+/// assert_eq!((source.read(&mut y)?, y), (2, [1, 2, 0]));
+/// # Ok::<(), sdf_blocks::LinkError>(())
+/// ```
 #[derive(Debug)]
 pub struct LinkSource<T>(End<T>);
 
 /// Why tokens cannot cross a [`link`].
+///
+/// ```
+/// let (mut sink, source) = sdf_blocks::link(8);
+/// drop(source);
+/// assert_eq!(sink.write(&[1]), Err(sdf_blocks::LinkError::Disconnected));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LinkError {

@@ -2,6 +2,11 @@ use alloc::string::String;
 use core::fmt;
 
 /// A code that does not exist, or does not fit its block. It prints as one line with the cause.
+///
+/// ```
+/// let error = sdf_blocks::LdpcCode::named("turbo").unwrap_err();
+/// assert!(error.to_string().contains("turbo"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CodeError(pub(crate) String);
 

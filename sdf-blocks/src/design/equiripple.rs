@@ -6,6 +6,10 @@ use super::Error;
 use super::error::require;
 
 /// What [`equiripple`] should do over a range of frequencies.
+///
+/// ```
+/// let stop = sdf_blocks::design::Band::new(0.2, 0.5, 0.0).with_weight(10.0);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Band {

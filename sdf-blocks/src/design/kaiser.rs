@@ -12,6 +12,15 @@ use super::{Error, Window, lowpass, scaled_lowpass};
 /// The ripple in the pass band is as small as that in the stop band. Taps in `f32` hold a stop band
 /// down to about 150 dB.
 ///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let (len, window) = design::kaiser(0.02, 80.0)?;
+/// let taps = design::highpass(len, 0.1, window)?;
+/// assert!(taps.iter().sum::<f32>().abs() < 1e-4);
+/// # Ok::<(), design::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `transition` is not between 0 and 0.5, `attenuation` is not from 10 to 200, or more than
@@ -34,6 +43,14 @@ pub fn kaiser(transition: f64, attenuation: f64) -> Result<(usize, Window), Erro
 
 /// A low-pass filter with a gain of 1 up to `pass`, and `attenuation` decibels down from `stop` on.
 ///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let taps = design::kaiser_lowpass(15e3 / 256e3, 19e3 / 256e3, 60.0)?;
+/// assert!(taps.iter().eq(taps.iter().rev()));
+/// # Ok::<(), design::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// As [`kaiser`], and unless `0 < pass < stop <= 0.5`.
@@ -50,6 +67,16 @@ pub fn kaiser_lowpass(pass: f64, stop: f64, attenuation: f64) -> Result<Vec<f32>
 /// It keeps the fraction `passband` of the band below half the lower rate, and takes all above
 /// that band down by `attenuation` decibels. The delay, `(len - 1) / (2 down)`, is a whole number of
 /// output samples, so dropping that many leaves no shift in time.
+///
+/// ```
+/// use sdf_blocks::design;
+///
+/// // From 32 to 48 kHz.
+/// let taps = design::resampler(3, 2, 0.9, 100.0)?;
+/// let resampler: sdf_blocks::Resampler<f32, 3, 2> = sdf_blocks::Resampler::new(&taps);
+/// assert!((taps.iter().sum::<f32>() - 3.0).abs() < 1e-5);
+/// # Ok::<(), design::Error>(())
+/// ```
 ///
 /// # Errors
 ///

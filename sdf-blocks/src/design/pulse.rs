@@ -10,6 +10,15 @@ use super::{Error, Window};
 /// A root-raised-cosine pulse of `len` taps, with a gain of 1 at 0 Hz. Two in a row leave no
 /// interference between symbols, but for the cut ends.
 ///
+/// ```
+/// use sdf_blocks::design;
+///
+/// // Eight symbols on either side, at four samples each.
+/// let taps = design::root_raised_cosine(65, 4.0, 0.35)?;
+/// assert!(taps.iter().all(|&tap| tap <= taps[32]));
+/// # Ok::<(), design::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `len` is 0, `samples_per_symbol` is below 1, or `rolloff` is not from 0 to 1.
@@ -33,6 +42,15 @@ pub fn root_raised_cosine(
 
 /// A Gaussian pulse of `len` taps, as in GMSK, with a gain of 1 at 0 Hz. It is 3 dB down at
 /// `bandwidth_time` times the symbol rate.
+///
+/// ```
+/// use sdf_blocks::design;
+///
+/// // The pulse of GSM.
+/// let taps = design::gaussian(17, 4.0, 0.3)?;
+/// assert!((taps.iter().sum::<f32>() - 1.0).abs() < 1e-6);
+/// # Ok::<(), design::Error>(())
+/// ```
 ///
 /// # Errors
 ///

@@ -8,6 +8,13 @@ use super::error::{require, require_frequency};
 
 /// The coefficients of a [`Biquad`](crate::Biquad):
 /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
+///
+/// ```
+/// use sdf_blocks::{Biquad, design::Section};
+///
+/// let mut leaky = Biquad::new(Section { b: [1.0, 0.0, 0.0], a: [-0.5, 0.0] });
+/// assert_eq!([8.0, 0.0, 0.0].map(|x| leaky.fire(x)), [8.0, 4.0, 2.0]);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Section {
     /// `[b0, b1, b2]`.
@@ -20,6 +27,14 @@ pub struct Section {
 ///
 /// Each has a gain of 1 at 0 Hz, and the least resonant comes first.
 ///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let sections = design::butterworth_lowpass(5, 3e3 / 48e3)?;
+/// assert_eq!(sections.len(), 3);
+/// # Ok::<(), design::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `order` is not from 1 to 64, or `cutoff` is not between 0 and 0.5.
@@ -28,6 +43,14 @@ pub fn butterworth_lowpass(order: usize, cutoff: f64) -> Result<Vec<Section>, Er
 }
 
 /// As [`butterworth_lowpass`], for a high-pass filter with a gain of 1 at 0.5.
+///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let rumble = design::butterworth_highpass(2, 80.0 / 48e3)?[0];
+/// assert_eq!(rumble.b.iter().sum::<f32>(), 0.0);
+/// # Ok::<(), design::Error>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -39,6 +62,14 @@ pub fn butterworth_highpass(order: usize, cutoff: f64) -> Result<Vec<Section>, E
 /// A shelf that changes what lies below `corner` by `gain` decibels, and `corner` by half as many.
 /// It is as steep as it can be without overshoot.
 ///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let design::Section { b, a } = design::low_shelf(0.05, 20.0)?;
+/// assert!(((b[0] + b[1] + b[2]) / (1.0 + a[0] + a[1]) - 10.0).abs() < 1e-3);
+/// # Ok::<(), design::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `corner` is not between 0 and 0.5, or `gain` is not from -120 to 120.
@@ -48,6 +79,14 @@ pub fn low_shelf(corner: f64, gain: f64) -> Result<Section, Error> {
 }
 
 /// As [`low_shelf`], for what lies above `corner`.
+///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let design::Section { b, a } = design::high_shelf(0.1, -20.0)?;
+/// assert!(((b[0] - b[1] + b[2]) / (1.0 - a[0] + a[1]) - 0.1).abs() < 1e-5);
+/// # Ok::<(), design::Error>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -62,6 +101,14 @@ pub fn high_shelf(corner: f64, gain: f64) -> Result<Section, Error> {
 ///
 /// It stays within 0.4 dB of the analogue curve up to 0.45 cycles per sample, where a
 /// [`OnePole`](crate::OnePole) is 3 dB too loud.
+///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let mut filter: sdf_blocks::Biquad<f32> = sdf_blocks::Biquad::new(design::deemphasis(75e-6 * 32e3)?);
+/// assert!(([1.0; 100].map(|x| filter.fire(x))[99] - 1.0).abs() < 1e-5);
+/// # Ok::<(), design::Error>(())
+/// ```
 ///
 /// # Errors
 ///

@@ -8,6 +8,14 @@ use super::{Error, Window};
 
 /// A low-pass filter of `len` taps, 6 dB down at `cutoff`, with a gain of 1 at 0 Hz.
 ///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let taps = design::lowpass(63, 0.1, design::Window::Hamming)?;
+/// assert!((taps.iter().sum::<f32>() - 1.0).abs() < 1e-6);
+/// # Ok::<(), design::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `len` is 0, `cutoff` is not between 0 and 0.5, or the window leaves nothing of the taps.
@@ -27,6 +35,14 @@ pub(crate) fn scaled_lowpass(
 
 /// A high-pass filter of `len` taps, 6 dB down at `cutoff`, with a gain of 1 at 0.5.
 ///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let taps = design::highpass(63, 0.25, design::Window::Blackman)?;
+/// assert!(taps.iter().sum::<f32>().abs() < 1e-3);
+/// # Ok::<(), design::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// As [`lowpass`], and if `len` is even: such a filter always has a zero at 0.5.
@@ -37,6 +53,15 @@ pub fn highpass(len: usize, cutoff: f64, window: Window) -> Result<Vec<f32>, Err
 }
 
 /// A band-pass filter of `len` taps, 6 dB down at `low` and `high`, with a gain of 1 midway.
+///
+/// ```
+/// use sdf_blocks::design;
+///
+/// // Telephone speech, at 8 kHz.
+/// let taps = design::bandpass(201, 300.0 / 8e3, 3400.0 / 8e3, design::Window::Blackman)?;
+/// assert!(taps.iter().sum::<f32>().abs() < 1e-3);
+/// # Ok::<(), design::Error>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -49,6 +74,14 @@ pub fn bandpass(len: usize, low: f64, high: f64, window: Window) -> Result<Vec<f
 }
 
 /// A filter of `len` taps that turns a cosine into a sine, for [`Hilbert`](crate::Hilbert).
+///
+/// ```
+/// use sdf_blocks::design;
+///
+/// let taps = design::hilbert(31, design::Window::Hamming)?;
+/// assert_eq!((taps[15], taps[14]), (0.0, -taps[16]));
+/// # Ok::<(), design::Error>(())
+/// ```
 ///
 /// # Errors
 ///

@@ -21,6 +21,11 @@ pub struct SliceSink<'a, T> {
 }
 
 /// A [`SliceSink`] got more tokens than its slice holds.
+///
+/// ```
+/// let error = sdf_blocks::SliceSink::new(&mut [0; 2]).fire(&[1, 2, 3]).unwrap_err();
+/// assert_eq!(error.to_string(), "the stream is longer than the slice of 2 tokens");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SliceFullError {
     capacity: usize,

@@ -28,6 +28,14 @@ pub struct Resampler<T, const UP: usize, const DOWN: usize> {
 }
 
 /// A FIR filter that raises the sample rate by `UP`: a [`Resampler`] that keeps every output.
+///
+/// ```
+/// let hold: sdf_blocks::Interpolator<f32, 2> = sdf_blocks::Interpolator::new(&[1.0, 1.0]);
+/// let (mut x, mut y) = (vec![0.0; hold.history()], [0.0; 4]);
+/// x.extend([3.0, 5.0]);
+/// hold.fire(&x, &mut y);
+/// assert_eq!(y, [3.0, 3.0, 5.0, 5.0]);
+/// ```
 pub type Interpolator<T, const UP: usize> = Resampler<T, UP, 1>;
 
 #[derive(Clone, Debug)]

@@ -5,6 +5,11 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 /// A file could not be read or written. It prints as one line: the file, then the cause.
+///
+/// ```
+/// let error = sdf_blocks::io::FileSource::<f32>::open("missing.wav").unwrap_err();
+/// assert_eq!(error.kind(), std::io::ErrorKind::NotFound);
+/// ```
 #[derive(Debug)]
 pub struct Error {
     path: PathBuf,

@@ -3,6 +3,10 @@
 use std::fmt;
 
 /// How one value is stored.
+///
+/// ```
+/// assert_eq!(sdf_blocks::io::Encoding::I24.bytes(), 3);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Encoding {

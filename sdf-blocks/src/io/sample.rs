@@ -11,6 +11,14 @@ use num_complex::Complex32;
 /// | [`Complex32`] | IQ samples |
 ///
 /// The trait is sealed.
+///
+/// ```
+/// use sdf_blocks::io::{Error, FileSample, FileSource};
+///
+/// fn rate<T: FileSample>(path: &str) -> Result<Option<f64>, Error> {
+///     Ok(FileSource::<T>::open(path)?.info().rate)
+/// }
+/// ```
 pub trait FileSample: Values + Default + Send + Sync {}
 
 impl FileSample for f32 {}

@@ -1,6 +1,23 @@
 use core::time::Duration;
 
 /// The time of a stream, which begins at zero. Tests and embedded targets bring their own.
+///
+/// ```
+/// use std::{cell::Cell, time::Duration};
+///
+/// /// Time passes only while something waits.
+/// struct Simulated(Cell<Duration>);
+///
+/// impl sdf_blocks::Clock for Simulated {
+///     fn now(&self) -> Duration {
+///         self.0.get()
+///     }
+///
+///     fn sleep(&self, span: Duration) {
+///         self.0.set(self.0.get() + span);
+///     }
+/// }
+/// ```
 pub trait Clock {
     /// The time since the stream began.
     fn now(&self) -> Duration;
@@ -11,6 +28,14 @@ pub trait Clock {
 
 /// The monotonic clock of the system. It starts when it, or any clone of it, is first read, so a
 /// [`Pacer`](crate::Pacer) and a [`Deadline`](crate::Deadline) with clones of one clock agree on the time.
+///
+/// ```
+/// use sdf_blocks::{Clock, SystemClock};
+///
+/// let clock = SystemClock::default();
+/// let start = clock.now();
+/// assert!(clock.clone().now() >= start);
+/// ```
 #[cfg(feature = "std")]
 #[derive(Clone, Debug, Default)]
 pub struct SystemClock(std::sync::Arc<std::sync::OnceLock<std::time::Instant>>);

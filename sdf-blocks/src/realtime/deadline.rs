@@ -5,6 +5,11 @@ use sdf_core::{Error, Filter, Stop, Token};
 use super::{Clock, Lateness, clock::due, wrapped::Wrapped};
 
 /// What a [`Deadline`] does with a frame that misses it.
+///
+/// ```
+/// // Silence is better than late audio.
+/// let policy = sdf_blocks::OnMiss::Replace(0.0f32);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OnMiss<T> {

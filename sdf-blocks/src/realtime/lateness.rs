@@ -8,6 +8,14 @@ const BINS: usize = ((u64::BITS - BITS + 1) as usize) << BITS;
 /// How late the frames of a [`Deadline`](crate::Deadline) were: a histogram in constant memory.
 ///
 /// Its bins are at most 3.2 % wide, and every answer errs towards late.
+///
+/// ```
+/// use sdf_blocks::Lateness;
+///
+/// fn summary(lateness: &Lateness) -> String {
+///     format!("99 % within {:?}, all within {:?}", lateness.quantile(0.99), lateness.worst())
+/// }
+/// ```
 #[derive(Clone, Debug)]
 pub struct Lateness {
     bins: Box<[u64]>,

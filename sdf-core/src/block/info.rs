@@ -3,6 +3,17 @@
 use core::any::TypeId;
 
 /// What travels on an edge: any `Copy + Default + Send + Sync` type.
+///
+/// ```
+/// #[derive(Clone, Copy, Default)]
+/// struct Stereo {
+///     left: f32,
+///     right: f32,
+/// }
+///
+/// fn is_token<T: sdf_core::Token>() {}
+/// is_token::<Stereo>();
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a token",
     label = "tokens are `Copy + Default + Send + Sync`",

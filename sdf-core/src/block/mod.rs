@@ -22,6 +22,20 @@ use crate::{error::Cause, report::Report};
 /// A type that can stand in a graph. [`block`](crate::block) and [`sdf_graph!`](crate::sdf_graph)
 /// implement it; it is not for implementing by hand.
 ///
+/// ```
+/// struct Invert;
+///
+/// #[sdf_core::block]
+/// impl Invert {
+///     fn fire(&self, x: f32) -> f32 {
+///         -x
+///     }
+/// }
+///
+/// fn is_block<B: sdf_core::Block>() {}
+/// is_block::<Invert>();
+/// ```
+///
 /// # Safety
 /// The hidden methods take each port at most once, with the type and rate that `INFO` states.
 #[diagnostic::on_unimplemented(

@@ -11,6 +11,14 @@ use crate::{
 ///
 /// It counts whole iterations and the delays on edges, also those inside nested graphs. What a block delays by itself, such as the
 /// group delay of a filter, is not known to the graph.
+///
+/// ```
+/// # sdf_core::sdf_graph! { graph Quarter {
+/// #     input x: f32; output y: f32; #[weight(3)] fn first(x: [f32; 4]) -> f32 { x[0] } x -> first -> y;
+/// # } }
+/// // `Quarter` keeps one token in four, with a block `first` of 3 ns.
+/// sdf_core::const_assert!(Quarter::PLAN.latency("x", "y").tokens() == 4);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Latency {
     tokens: u64,

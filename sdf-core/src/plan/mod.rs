@@ -42,6 +42,16 @@ pub struct Plan {
 }
 
 /// A run of blocks that one worker does for each frame, or several workers for different frames.
+///
+/// ```
+/// # sdf_core::sdf_graph! { graph Quarter {
+/// #     input x: f32; output y: f32; #[weight(3)] fn first(x: [f32; 4]) -> f32 { x[0] } x -> first -> y;
+/// # } }
+/// // `Quarter` keeps one token in four, with a block `first` of 3 ns.
+/// let stage = Quarter::PLAN.stage(0);
+/// assert!(stage.blocks().eq(["first"]));
+/// assert_eq!((stage.replicas(), stage.weight()), (1, 3.0));
+/// ```
 #[derive(Clone, Copy)]
 pub struct Stage<'a> {
     nodes: &'a [Node],
