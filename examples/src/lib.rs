@@ -1,4 +1,5 @@
-//! The graphs and blocks behind the example programs.
+//! The graphs and blocks behind the example programs. Only the programs' command lines are stable;
+//! this library may change in any release.
 
 pub mod console;
 pub mod dvbs2;

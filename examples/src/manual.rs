@@ -17,5 +17,8 @@ pages! {
     language "../../docs/language.md"
     programs "../../docs/programs.md"
     real_time "../../docs/real-time.md"
+    migrating "../../docs/migrating.md"
+    tutorial "../../docs/tutorial.md"
+    writing_blocks "../../docs/writing-blocks.md"
     schedules "../../docs/schedules.md"
 }
