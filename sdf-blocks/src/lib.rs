@@ -32,7 +32,7 @@
 //! must then hold what a graph would give: the history, and the same whole number of firings on
 //! every port. Otherwise it may panic.
 //!
-//! Without the default feature `std` the crate is `no_std`, and lacks `io`, the FFT and `link`.
+//! Without the default feature `std` the crate is `no_std`, and lacks `io`, `net`, the FFT and `link`.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
@@ -43,6 +43,8 @@ pub mod cluster;
 pub mod design;
 #[cfg(feature = "std")]
 pub mod io;
+#[cfg(feature = "std")]
+pub mod net;
 
 mod arithmetic;
 mod bridge;

@@ -5,7 +5,7 @@ use super::sample::Real;
 
 /// All that is needed to interpret the bytes of a value.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Codec {
+pub(crate) struct Codec {
     pub encoding: Encoding,
     /// For reading only: everything is written little-endian.
     pub big_endian: bool,

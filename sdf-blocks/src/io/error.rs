@@ -55,7 +55,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Adds the file's name to a failure.
-pub(super) trait Blame<T> {
+pub(crate) trait Blame<T> {
     fn blame(self, path: &Path) -> Result<T, Error>;
 }
 
@@ -69,7 +69,7 @@ pub(super) fn truncated(detail: impl fmt::Display) -> io::Error {
     io::Error::new(ErrorKind::UnexpectedEof, format!("truncated: {detail}"))
 }
 
-pub(super) fn invalid(cause: impl Into<String>) -> io::Error {
+pub(crate) fn invalid(cause: impl Into<String>) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, cause.into())
 }
 
@@ -77,7 +77,7 @@ pub(super) fn unsupported(cause: impl Into<String>) -> io::Error {
     io::Error::new(ErrorKind::Unsupported, cause.into())
 }
 
-pub(super) fn refused(cause: impl Into<String>) -> io::Error {
+pub(crate) fn refused(cause: impl Into<String>) -> io::Error {
     io::Error::new(ErrorKind::InvalidInput, cause.into())
 }
 

@@ -23,16 +23,16 @@
 //! ```
 
 mod claim;
-mod codec;
+pub(crate) mod codec;
 mod container;
-mod error;
+pub(crate) mod error;
 mod format;
 mod info;
 mod input;
 mod output;
 mod pipe;
-mod raw;
-mod sample;
+pub(crate) mod raw;
+pub(crate) mod sample;
 #[cfg(feature = "sigmf")]
 mod sigmf;
 mod sink;

@@ -11,7 +11,7 @@ use super::wav;
 
 /// What a raw format stores.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub codec: Codec,
     pub complex: bool,
 }
