@@ -22,3 +22,8 @@ pages! {
     writing_blocks "../../docs/writing-blocks.md"
     schedules "../../docs/schedules.md"
 }
+
+#[cfg(feature = "zeromq")]
+pages! {
+    networks "../../docs/networks.md"
+}

@@ -2,20 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
-use sdf_blocks::io::{Encoding, FileSink, FileSource, Format, Info};
-use sdf_core::sdf_graph;
+use sdf_blocks::io::{Encoding, Format, Info};
+use sdf_core::{ErrorKind, sdf_graph};
 
-use crate::console::{Failure, Input, Progress, Report, output_encoding, parse_bits};
+use crate::console::{
+    Failure, Feed, Input, Outlet, Progress, Report, Streaming, is_stream, output_encoding,
+    parse_bits,
+};
+
+/// The most values that are read at once.
+const CHUNK: usize = 1 << 13;
 
 /// Converts between WAV, SigMF and raw sample files, by extension.
 ///
 /// The samples stay as they are: --rate states their rate, and does not resample.
+///
+/// IN and OUT may also be udp://HOST:PORT, or zmq:tcp://HOST:PORT, which connects a PULL socket as
+/// IN and binds a PUSH socket as OUT. Their items are cf32 unless --format or --to says otherwise.
 #[derive(Clone, Debug, clap::Parser)]
 #[command(name = "sigconvert", version)]
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// A file of any of those formats; - is standard output
+    /// A file of any of those formats, udp://HOST:PORT or zmq:tcp://HOST:PORT; - is standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The format of OUT, if neither its extension nor --format tells
@@ -24,31 +33,20 @@ pub struct Arguments {
     /// Write WAV or SigMF as integers of this width, not as 32-bit floats
     #[arg(long, value_name = "16|24|32", value_parser = parse_bits)]
     bits: Option<Encoding>,
+    #[command(flatten)]
+    streaming: Streaming,
 }
 
-// The tokens are `f64`, which holds every value of every encoding exactly.
+// The tokens are `f64`, which holds every value of every encoding exactly. They are pushed in as
+// they come, since a source within the graph would hold them until it had a whole batch.
 sdf_graph! {
-    /// Passes every value on.
-    graph Copying(from: FileSource<f64>, to: FileSink<f64>, values: Option<u64>) {
-        let source: FileSource<f64> = from;
-        let sink: FileSink<f64> = to;
-        let progress: Progress<f64> = Progress::new(values);
+    graph Copying(to: Outlet<f64>, bar: Progress<f64>) {
+        input values: f64;
+        let sink: Outlet<f64> = to;
+        let progress: Progress<f64> = bar;
 
-        source -> sink;
-        source -> progress;
-    }
-
-    /// Makes IQ of one real channel.
-    graph Widening(from: FileSource<f64>, to: FileSink<f64>, values: Option<u64>) {
-        let source: FileSource<f64> = from;
-        let sink: FileSink<f64> = to;
-        let progress: Progress<f64> = Progress::new(values);
-        fn with_zero_q(i: f64) -> [f64; 2] {
-            [i, 0.0]
-        }
-
-        source -> with_zero_q -> sink;
-        source -> progress;
+        values -> sink;
+        values -> progress;
     }
 }
 
@@ -57,7 +55,8 @@ sdf_graph! {
 /// # Errors
 /// If the input cannot be read, or the output cannot hold it or be written.
 pub fn run(arguments: Arguments) -> Result<Report, Failure> {
-    let Arguments { mut input, output: path, to, bits } = arguments;
+    let Arguments { mut input, output: path, to, bits, streaming } = arguments;
+    streaming.check(Some(&input.path), &path)?;
     let mut report = Report::default();
     let format = output_format(&mut input, &path, to)?;
     let to_iq = matches!(format, Format::Cf32 | Format::Ci16 | Format::Ci8 | Format::Cu8);
@@ -68,7 +67,7 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
             "the values are taken as I and Q in turn; --channels 1 takes them as real".into(),
         );
     }
-    let (source, found) = input.open(&mut report)?;
+    let (mut feed, found) = Feed::open(&input, &streaming, &mut report)?;
 
     let mut wanted = Info::clone(&found);
     wanted.encoding = output_encoding(format, bits)?;
@@ -88,28 +87,50 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     }
     note_losses(&found, &wanted, format, &mut report);
 
-    let sink = FileSink::create_as(&path, format, &wanted)?;
-    let values = found.frames.map(|frames| frames * found.values_per_frame() as u64);
+    let sink = Outlet::create(&path, format, &wanted, &streaming, &mut report)?;
     if widen {
         report.note("the one real channel becomes I, and Q is zero".into());
-        let mut graph = Widening::new(source, sink, values);
-        graph.run()?;
-        report.written(&path, &found, &wanted, &graph.blocks().sink);
-    } else {
-        let mut graph = Copying::new(source, sink, values);
-        graph.run()?;
-        report.written(&path, &found, &wanted, &graph.blocks().sink);
     }
+    let values = (found.frames.or(streaming.count))
+        .map(|frames| frames.saturating_mul(wanted.values_per_frame() as u64));
+    let progress = Progress::new(values).streaming(found.frames.is_none() || is_stream(&path));
+    let mut graph = Copying::new(sink, progress);
+    copy(&mut feed, widen, &mut graph)?;
+
+    feed.conclude(&mut report);
+    let frames = graph.blocks().sink.conclude(&mut report);
+    report.converted(&path, &found, &wanted, frames);
     Ok(report)
 }
 
-/// The format of the output. `--format` describes whichever side is a pipe, or both.
+/// Passes every value on. With `widen`, a zero follows each, which makes IQ of one real channel.
+fn copy(feed: &mut Feed<f64>, widen: bool, graph: &mut Copying) -> Result<(), Failure> {
+    let watch = graph.blocks().progress.watch(graph.handle())?;
+    let (mut chunk, mut wide) = (vec![0.0; CHUNK], Vec::new());
+    while let count @ 1.. = feed.pull(watch.stop(), &mut chunk)? {
+        let mut values = &chunk[..count];
+        if widen {
+            wide.clear();
+            wide.extend(values.iter().flat_map(|&i| [i, 0.0]));
+            values = &wide;
+        }
+        match graph.push(values, |()| {}) {
+            Err(error) if error.kind() == ErrorKind::Ended => break,
+            outcome => outcome?,
+        }
+    }
+    graph.finish(|()| {})?;
+    Ok(())
+}
+
+/// The format of the output. `--format` describes whichever side is a pipe or a stream, or both.
 fn output_format(input: &mut Input, path: &Path, to: Option<Format>) -> Result<Format, Failure> {
-    let pipe = Path::new("-");
+    let is_bare = |name: &Path| name == Path::new("-") || is_stream(name);
     match to {
         Some(format) => Ok(format),
-        None if path != pipe => Ok(Format::of(path)?),
-        None => (if input.path == pipe { input.format } else { input.format.take() })
+        None if !is_bare(path) => Ok(Format::of(path)?),
+        None => (if is_bare(&input.path) { input.format } else { input.format.take() })
+            .or(is_stream(path).then_some(Format::Cf32))
             .ok_or_else(|| "standard output needs --format, such as --format f32".into()),
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use sdf_blocks::io::{FileSample, FileSource, Format, Info};
 
-use super::{Failure, Report, parse_hertz, parse_rate};
+use super::{Failure, Report, is_stream, parse_hertz, parse_rate};
 
 /// An input file, and what its format may not record.
 #[derive(Clone, Debug, clap::Args)]
@@ -40,6 +40,7 @@ impl Input {
             None if self.path == Path::new("-") => {
                 Err("standard input needs --format, such as --format cu8".into())
             }
+            None if is_stream(&self.path) => Ok(Format::Cf32),
             None => Ok(Format::of(&self.path)?),
         }
     }
@@ -61,9 +62,17 @@ impl Input {
         &self,
         report: &mut Report,
     ) -> Result<(FileSource<T>, Info), Failure> {
+        if is_stream(&self.path) {
+            return Err(format!("{}: only sigconvert and fm read streams", self.name()).into());
+        }
+        let source = FileSource::open_as(&self.path, self.format()?)?;
+        let info = self.describe(source.info().clone(), report)?;
+        Ok((source, info))
+    }
+
+    /// Applies the options to what the input says of itself.
+    pub(super) fn describe(&self, mut info: Info, report: &mut Report) -> Result<Info, Failure> {
         let (format, name) = (self.format()?, self.name());
-        let source = FileSource::open_as(&self.path, format)?;
-        let mut info = source.info().clone();
         let values = info.frames.map(|frames| frames * info.values_per_frame() as u64);
 
         if let Some((own, given)) = info.rate.zip(self.rate).filter(|(own, given)| own != given) {
@@ -99,6 +108,6 @@ impl Input {
             );
         }
         info.frames = values.map(|values| values / per_frame);
-        Ok((source, info))
+        Ok(info)
     }
 }

@@ -2,9 +2,19 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
+use std::thread;
+use std::time::Duration;
 
+use sdf_core::{Handle, Stop};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
+
+/// How often a [`Watch`] looks.
+const TICK: Duration = Duration::from_millis(20);
+/// After Ctrl-C, a graph that has done nothing for so many ticks has used up its queues.
+const IDLE_TICKS: u32 = 5;
+/// One whose input keeps coming is stopped after so many.
+const LAST_TICK: u32 = 25;
 
 static PRESSED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
@@ -17,4 +27,45 @@ pub fn catch_interrupt() {
 
 pub(super) fn interrupted() -> bool {
     PRESSED.load(Relaxed)
+}
+
+/// While it lives, Ctrl-C stops a graph, even one that waits for its input or its output. The graph
+/// first gets a moment for the samples that have come and are still queued.
+#[derive(Debug, Default)]
+pub struct Watch(Arc<Stop>);
+
+impl Watch {
+    pub(super) fn start(graph: Handle) -> std::io::Result<Self> {
+        let watch = Self::default();
+        let stop = Arc::downgrade(&watch.0);
+        thread::Builder::new().name("interrupt".into()).spawn(move || {
+            while !interrupted() && stop.strong_count() > 0 {
+                thread::sleep(TICK);
+            }
+            wait_until_idle(&graph);
+            if let Some(stop) = stop.upgrade() {
+                stop.request();
+                graph.stop();
+            }
+        })?;
+        Ok(watch)
+    }
+
+    /// For a source that is read outside the graph.
+    #[must_use]
+    pub fn stop(&self) -> &Stop {
+        &self.0
+    }
+}
+
+fn wait_until_idle(graph: &Handle) {
+    let mut idle = 0;
+    for _ in 0..LAST_TICK {
+        let before = graph.iterations();
+        thread::sleep(TICK);
+        idle = if graph.iterations() == before { idle + 1 } else { 0 };
+        if idle == IDLE_TICKS {
+            break;
+        }
+    }
 }

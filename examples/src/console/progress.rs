@@ -4,9 +4,9 @@ use std::marker::PhantomData;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
-use sdf_core::Stop;
+use sdf_core::{Handle, Stop};
 
-use super::interrupt::interrupted;
+use super::interrupt::{Watch, interrupted};
 
 /// Work that is over sooner than this shows no bar.
 const GRACE: Duration = Duration::from_millis(500);
@@ -21,6 +21,8 @@ pub struct Progress<T> {
     bar: ProgressBar,
     /// When the work began, until the bar is shown.
     began: Option<Instant>,
+    /// Whether Ctrl-C is left to a [`Watch`].
+    streaming: bool,
     token: PhantomData<T>,
 }
 
@@ -35,7 +37,21 @@ impl<T> Progress<T> {
         let style = ProgressStyle::with_template(template).expect("the templates are well formed");
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden());
         let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
-        Self { bar, began: Some(Instant::now()), token: PhantomData }
+        Self { bar, began: Some(Instant::now()), streaming: false, token: PhantomData }
+    }
+
+    /// With `streaming`, leaves Ctrl-C to [`Progress::watch`], so that the output is kept.
+    #[must_use]
+    pub fn streaming(self, streaming: bool) -> Self {
+        Self { streaming, ..self }
+    }
+
+    /// Has Ctrl-C stop the `graph` of this block, if it is streaming.
+    ///
+    /// # Errors
+    /// If no thread can be started.
+    pub fn watch(&self, graph: Handle) -> std::io::Result<Watch> {
+        if self.streaming { Watch::start(graph) } else { Ok(Watch::default()) }
     }
 }
 
@@ -51,7 +67,7 @@ impl<T: Copy + Default + Send + Sync> Progress<T> {
         #[stop] stop: &Stop,
         #[rate(1)] tokens: &[T],
     ) -> Result<(), &'static str> {
-        if interrupted() {
+        if interrupted() && !self.streaming {
             match self.bar.length() {
                 Some(_) => return Err("interrupted; nothing was saved"),
                 None => stop.request(),

@@ -32,19 +32,28 @@ impl Report {
         output: &Info,
         sink: &FileSink<T>,
     ) {
+        self.clipped(sink.clipped());
+        self.converted(path, input, output, sink.frames());
+    }
+
+    /// Records how many `values` were clipped, if any.
+    pub fn clipped(&mut self, values: u64) {
+        if values > 0 {
+            self.note(format!("{values} values were out of range and have been clipped"));
+        }
+    }
+
+    /// Describes an `output` of so many `frames` that was made of an `input`.
+    pub fn converted(&mut self, path: &Path, input: &Info, output: &Info, frames: u64) {
         if input.metadata.is_some() && output.metadata.is_none() {
             self.note("SigMF descriptions, captures and annotations are not carried over".into());
         }
         if !input.skipped.is_empty() {
             self.note(format!("WAV chunks not carried over: {}", input.skipped.join(", ")));
         }
-        if sink.clipped() > 0 {
-            self.note(format!("{} values were out of range and have been clipped", sink.clipped()));
-        }
         let kind = if output.complex { "IQ channel" } else { "channel" };
         let rate = output.rate.map(|rate| format!(" at {rate} Hz")).unwrap_or_default();
-        let (frames, channels) =
-            (counted(sink.frames(), "frame"), counted(output.channels as u64, kind));
+        let (frames, channels) = (counted(frames, "frame"), counted(output.channels as u64, kind));
         self.summary =
             format!("{}: {frames} of {channels}{rate}, {}", path.display(), output.encoding);
     }

@@ -1,12 +1,11 @@
 //! The graph of the receiver, for each schedule and each common sample rate.
 
 use sdf_blocks::design::{self, Section};
-use sdf_blocks::io::FileSink;
 use sdf_blocks::{Biquad, Complex32, Fir, FmDemod, Resampler};
 use sdf_core::sdf_graph;
 
 use super::tuner::{ATTENUATION, PASSBAND, Tuner};
-use crate::console::{Failure, Progress, Schedule};
+use crate::console::{Failure, Outlet, Progress, Report, Schedule};
 
 /// The rate at which the station is demodulated.
 pub const CHANNEL_RATE: u32 = 256_000;
@@ -18,7 +17,6 @@ pub const DEVIATION: f64 = 75e3 / CHANNEL_RATE as f64;
 pub struct Reception {
     pub plan: String,
     pub frames: u64,
-    pub clipped: u64,
 }
 
 struct Filters {
@@ -55,7 +53,7 @@ macro_rules! receiver {
                 graph Receiver<const UP: usize, const DOWN: usize>(
                     source: Tuner,
                     filters: &Filters,
-                    sink: FileSink<f32>,
+                    sink: Outlet<f32>,
                     bar: Progress<f32>,
                 ) {
                     let tuner: Tuner = source;
@@ -65,7 +63,7 @@ macro_rules! receiver {
                     #[weight(11)]
                     let lowpass: Fir<f32, 8> = Fir::new(&filters.audio);
                     let deemphasis: Biquad<f32> = Biquad::new(filters.deemphasis);
-                    let file: FileSink<f32> = sink;
+                    let file: Outlet<f32> = sink;
                     let progress: Progress<f32> = bar;
 
                     tuner -> channel -> demod -> lowpass -> deemphasis -> file;
@@ -75,14 +73,17 @@ macro_rules! receiver {
 
             pub fn run<const UP: usize, const DOWN: usize>(
                 tuner: Tuner,
-                sink: FileSink<f32>,
+                sink: Outlet<f32>,
                 progress: Progress<f32>,
+                report: &mut Report,
             ) -> Result<Reception, Failure> {
                 let filters = Filters::design(UP, DOWN)?;
                 let mut graph = Receiver::<UP, DOWN>::new(tuner, &filters, sink, progress);
+                let _watch = graph.blocks().progress.watch(graph.handle())?;
                 graph.run()?;
-                let (plan, file) = (graph.plan().to_string(), &graph.blocks().file);
-                Ok(Reception { plan, frames: file.frames(), clipped: file.clipped() })
+                graph.blocks().tuner.recording.conclude(report);
+                let frames = graph.blocks().file.conclude(report);
+                Ok(Reception { plan: graph.plan().to_string(), frames })
             }
         }
     };
@@ -96,8 +97,9 @@ receiver!(relay, relay, cores = 2);
 pub fn receive(
     schedule: Schedule,
     mut tuner: Tuner,
-    sink: FileSink<f32>,
+    sink: Outlet<f32>,
     progress: Progress<f32>,
+    report: &mut Report,
 ) -> Result<Reception, Failure> {
     let run = match tuner.recorded_rate() {
         CHANNEL_RATE => by_ratio::<1, 1>,
@@ -110,18 +112,19 @@ pub fn receive(
             by_ratio::<1, 1>
         }
     };
-    run(schedule, tuner, sink, progress)
+    run(schedule, tuner, sink, progress, report)
 }
 
 fn by_ratio<const UP: usize, const DOWN: usize>(
     schedule: Schedule,
     tuner: Tuner,
-    sink: FileSink<f32>,
+    sink: Outlet<f32>,
     progress: Progress<f32>,
+    report: &mut Report,
 ) -> Result<Reception, Failure> {
     match schedule {
-        Schedule::Sequential => sequential::run::<UP, DOWN>(tuner, sink, progress),
-        Schedule::Otac => otac::run::<UP, DOWN>(tuner, sink, progress),
-        Schedule::Relay => relay::run::<UP, DOWN>(tuner, sink, progress),
+        Schedule::Sequential => sequential::run::<UP, DOWN>(tuner, sink, progress, report),
+        Schedule::Otac => otac::run::<UP, DOWN>(tuner, sink, progress, report),
+        Schedule::Relay => relay::run::<UP, DOWN>(tuner, sink, progress, report),
     }
 }

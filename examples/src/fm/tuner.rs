@@ -1,9 +1,9 @@
 //! The source of the receiver.
 
-use sdf_blocks::{Complex32, Polyphase, Source, design};
+use sdf_blocks::{Complex32, Polyphase, design};
 use sdf_core::Stop;
 
-use crate::console::Failure;
+use crate::console::{Failure, Feed};
 
 /// The share of the channel that its filter leaves flat: 96 kHz to either side, of 128.
 pub const PASSBAND: f64 = 0.75;
@@ -12,7 +12,7 @@ pub const ATTENUATION: f64 = 60.0;
 
 /// Gives the samples of a recording, at their own rate or at another.
 pub struct Tuner {
-    recording: Box<dyn Source<Token = Complex32> + Send>,
+    pub recording: Feed<Complex32>,
     rate: u32,
     length: Option<u64>,
     conversion: Option<Conversion>,
@@ -28,12 +28,8 @@ struct Conversion {
 }
 
 impl Tuner {
-    pub fn new(
-        recording: impl Source<Token = Complex32> + Send + 'static,
-        rate: u32,
-        length: Option<u64>,
-    ) -> Self {
-        Self { recording: Box::new(recording), rate, length, conversion: None }
+    pub fn new(recording: Feed<Complex32>, rate: u32, length: Option<u64>) -> Self {
+        Self { recording, rate, length, conversion: None }
     }
 
     pub fn recorded_rate(&self) -> u32 {

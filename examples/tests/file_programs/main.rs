@@ -4,3 +4,5 @@ mod resample;
 mod shell;
 mod sigconvert;
 mod spectrum;
+#[cfg(unix)]
+mod streams;

@@ -1,0 +1,125 @@
+//! An output that is a file or a stream.
+
+use std::path::Path;
+
+use sdf_blocks::io::{Error, FileSample, FileSink, Format, Info};
+use sdf_blocks::net::UdpSink;
+#[cfg(feature = "zeromq")]
+use sdf_blocks::net::{ZmqOptions, ZmqSink};
+use sdf_core::Stop;
+
+use super::network::Address;
+use super::{Failure, Report, Streaming, blame};
+
+/// The samples per second at which a file of no known rate goes out over UDP.
+const FALLBACK_RATE: f64 = 1e6;
+/// How much faster than its rate a live input may go out over UDP, to catch up after a pause.
+const HEADROOM: f64 = 1.25;
+
+/// The sink that a name stands for.
+#[derive(Debug)]
+pub enum Outlet<T> {
+    /// A file or standard output.
+    File(FileSink<T>),
+    /// `udp://HOST:PORT`.
+    Udp(UdpSink<T>),
+    /// `zmq:tcp://HOST:PORT`.
+    #[cfg(feature = "zeromq")]
+    Zmq(ZmqSink<T>),
+}
+
+/// Does the same with any kind of sink.
+macro_rules! with_sink {
+    ($outlet:expr, $sink:ident => $work:expr) => {
+        match $outlet {
+            Outlet::File($sink) => $work,
+            Outlet::Udp($sink) => $work,
+            #[cfg(feature = "zeromq")]
+            Outlet::Zmq($sink) => $work,
+        }
+    };
+}
+
+impl<T: FileSample> Outlet<T> {
+    /// Starts an output of what `info` describes. Without a length, that is taken to be live.
+    ///
+    /// # Errors
+    /// If it cannot be made, or cannot hold that.
+    pub fn create(
+        name: &Path,
+        format: Format,
+        info: &Info,
+        streaming: &Streaming,
+        report: &mut Report,
+    ) -> Result<Self, Failure> {
+        let Some(address) = Address::of(name)? else {
+            return Ok(Self::File(FileSink::create_as(name, format, info)?));
+        };
+        let values = info.values_per_frame();
+        let channels = match format {
+            Format::F32 | Format::S16 => values,
+            _ if values == 2 || format.encoding().is_none() => 1,
+            _ => {
+                let cause = format!("raw IQ has 2 values in a frame, not {values}; give --to f32");
+                return Err(blame(name, cause));
+            }
+        };
+        match address {
+            Address::Udp(address) => {
+                let mut options = streaming.udp(format, channels);
+                options.rate = match (info.rate, info.frames) {
+                    (rate, None) => rate.map(|rate| rate * HEADROOM),
+                    (Some(rate), Some(_)) => Some(rate),
+                    (None, Some(_)) => {
+                        report.note("with no --rate, a million samples are sent a second".into());
+                        Some(FALLBACK_RATE)
+                    }
+                };
+                Ok(Self::Udp(UdpSink::connect(address, &options)?))
+            }
+            #[cfg(feature = "zeromq")]
+            Address::Zmq(address) => {
+                let mut options = ZmqOptions::new(format);
+                options.channels = channels;
+                Ok(Self::Zmq(ZmqSink::bind(address, &options)?))
+            }
+        }
+    }
+
+    /// Notes what was clipped or not sent, and returns the number of frames that went out.
+    pub fn conclude(&self, report: &mut Report) -> u64 {
+        report.clipped(with_sink!(self, sink => sink.clipped()));
+        #[cfg(feature = "zeromq")]
+        if let Self::Zmq(sink) = self
+            && sink.unsent() > 0
+        {
+            report.note("no reader took the last samples".into());
+        }
+        with_sink!(self, sink => sink.frames())
+    }
+}
+
+#[sdf_core::block]
+impl<T: FileSample> Outlet<T> {
+    /// Writes or sends `samples`.
+    ///
+    /// # Errors
+    /// Those of the sink.
+    #[weight(1.5)]
+    pub fn fire(&mut self, #[stop] stop: &Stop, #[rate(1)] samples: &[T]) -> Result<(), Error> {
+        match self {
+            Self::File(sink) => sink.fire(samples),
+            Self::Udp(sink) => sink.fire(stop, samples),
+            #[cfg(feature = "zeromq")]
+            Self::Zmq(sink) => sink.fire(stop, samples),
+        }
+    }
+
+    /// Completes the output.
+    ///
+    /// # Errors
+    /// Those of the sink.
+    pub fn finish(&mut self) -> Result<(), Error> {
+        with_sink!(self, sink => sink.finish())
+    }
+}
