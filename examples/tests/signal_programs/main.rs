@@ -1,6 +1,7 @@
 //! The programs `fm`, `gsm`, `ldpc`, `dvbs2` and `workloads`, run as a user runs them.
 
 mod dvbs2;
+mod flags;
 mod fm;
 mod gsm;
 mod ldpc;
