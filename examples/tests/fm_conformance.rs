@@ -29,7 +29,7 @@ fn spectrum(path: &Path) -> Vec<Complex64> {
 
 #[test]
 fn the_audio_agrees_with_gnu_radio_under_every_schedule() {
-    let signals = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/signals");
+    let signals = ui_tests::reference::path("signals");
     let folder = tempfile::tempdir().unwrap();
     let [sequential, otac, relay] = ["sequential", "otac", "relay"].map(|schedule| {
         let path = folder.path().join(format!("{schedule}.wav"));

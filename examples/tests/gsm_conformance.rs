@@ -12,8 +12,7 @@ use sdf_examples::gsm::{
 use shell::Shell;
 
 fn read(name: &str) -> Vec<u8> {
-    let path = format!("{}/../../shared/vectors/gsm/{name}", env!("CARGO_MANIFEST_DIR"));
-    std::fs::read(&path).unwrap_or_else(|error| panic!("reference data {path}: {error}"))
+    ui_tests::reference::bytes(&format!("vectors/gsm/{name}"))
 }
 
 fn words(name: &str) -> Vec<i16> {

@@ -12,11 +12,7 @@ use sdf_examples::{
     ldpc::fer::Trial,
 };
 use shell::Shell;
-
-fn read(name: &str) -> Vec<u8> {
-    let path = format!("{}/../../shared/{name}", env!("CARGO_MANIFEST_DIR"));
-    std::fs::read(&path).unwrap_or_else(|error| panic!("reference data {path}: {error}"))
-}
+use ui_tests::reference::bytes as read;
 
 fn bits(bytes: &[u8]) -> Vec<u8> {
     bytes.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1)).collect()

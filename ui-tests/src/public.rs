@@ -1,12 +1,11 @@
 //! The public graphs in the `shared` folder beside the checkout, in their SDF view.
 
-use std::{fs, path::Path};
-
 use serde_json::Value;
 
 use crate::{
     interpreter::Verdict,
     model::{Model, Role},
+    reference,
 };
 
 /// A graph, or an edit of one, with its known answers.
@@ -21,15 +20,8 @@ pub struct Case {
     pub least_buffers: Option<usize>,
 }
 
-/// A file of the reference data.
-pub fn read(path: &str) -> String {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(path);
-    fs::read_to_string(&path)
-        .unwrap_or_else(|error| panic!("reference data {}: {error}", path.display()))
-}
-
 pub fn json(path: &str) -> Value {
-    serde_json::from_str(&read(path)).expect("the reference data is JSON")
+    serde_json::from_str(&reference::text(path)).expect("the reference data is JSON")
 }
 
 /// The elements of a JSON array.
@@ -41,7 +33,7 @@ pub fn cases() -> Vec<Case> {
     let (all, mut cases) = (json("graphs/expected.json"), Vec::new());
     for graph in list(&all["graphs"]) {
         let (name, expected) = (graph["name"].as_str().unwrap(), &graph["expected"]);
-        let model = parse(&read(&format!("graphs/{}", graph["file"].as_str().unwrap())));
+        let model = parse(&reference::text(&format!("graphs/{}", graph["file"].as_str().unwrap())));
         for (number, edit) in list(&graph["edits"]).iter().enumerate() {
             let (mut model, value) = (model.clone(), edit["value"].as_u64().unwrap() as usize);
             let channel =

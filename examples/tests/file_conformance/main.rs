@@ -6,14 +6,11 @@ mod reading;
 mod resampling;
 mod writing;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use sdf_blocks::io::{FileSource, Info};
-
-fn shared(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(path)
-}
+use ui_tests::reference::path as shared;
 
 fn drain(mut source: FileSource<f64>) -> (Info, Vec<f64>) {
     let (mut values, mut chunk) = (Vec::new(), [0.0; 4096]);

@@ -47,9 +47,7 @@ struct Bench {
 
 impl Bench {
     fn new(samples: usize) -> Self {
-        let capture = Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("../../shared/signals/fm_broadcast_256k.ci16");
-        let bytes = fs::read(&capture).unwrap_or_else(|error| panic!("{capture:?}: {error}"));
+        let bytes = ui_tests::reference::bytes("signals/fm_broadcast_256k.ci16");
         let (folder, bytes) = (tempfile::tempdir().unwrap(), &bytes[..4 * samples]);
         fs::write(folder.path().join("in.ci16"), bytes).unwrap();
         let value = |short: &[u8; 2]| f32::from(i16::from_le_bytes(*short)) / 32768.0;

@@ -28,9 +28,9 @@ fn list(command: &Command, name: &str, text: &mut String) {
 #[test]
 fn command_lines_match_their_snapshot() {
     let commands = [
-        dvbs2::Arguments::command(),
+        dvbs2::program::Arguments::command(),
         fm::Arguments::command(),
-        gsm::Arguments::command(),
+        gsm::program::Arguments::command(),
         ldpc::Arguments::command(),
         resample::Arguments::command(),
         sigconvert::Arguments::command(),

@@ -112,5 +112,5 @@ pub fn lookups(
             quote!(),
         ));
     }
-    all
+    all.iter().map(|lookup| quote!(#[doc(hidden)] #lookup)).collect()
 }

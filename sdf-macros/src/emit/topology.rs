@@ -76,7 +76,7 @@ pub fn topology(context: &Context<'_>) -> TokenStream {
         };
     });
     quote! {
-        #quiet unsafe #graph
+        #quiet #[doc(hidden)] unsafe #graph
         #quiet #[allow(long_running_const_eval)] #tables
         #quiet const _: () = #now;
     }
