@@ -190,10 +190,8 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
         let (shared, shared_block) = (Arc::clone(&run), Arc::clone(&block));
         let threads = launch(&run, move |place, post| {
             if place > 0 {
-                let mut hand = None;
-                shared.work(post, |piece| {
-                    hand.get_or_insert_with(|| Hand::new(&*shared_block)).work(&shared.stop, piece)
-                });
+                let mut hand = Hand::new(&*shared_block);
+                shared.work(post, |piece| hand.fire(&shared.stop, piece));
             } else if let Some((posted, answered)) = { lock(&desk).take() } {
                 shared.porter(post, &posted, &answered);
             }
@@ -206,11 +204,10 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
 
     /// Lets the workers work until the run is over.
     pub fn serve(mut self, stop: &Stop) -> Result<(), Error> {
-        while self.run.outcome.get().is_none() {
+        while self.receive(false).is_ok() {
             if stop.requested() {
                 self.run.end(Err(self.run.cluster.stopped()));
             }
-            let _ = self.answers.recv_timeout(PATIENCE);
         }
         self.finish()
     }
@@ -227,7 +224,7 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
     /// Fires on the calling thread.
     pub fn fire(&self, stop: &Stop, x: &[In], y: &mut [Out]) -> Result<(), Error> {
         let block = self.block.as_deref().ok_or_else(finished)?;
-        let fired = Hand::new(block).fire(stop, x, y);
+        let fired = contain(|| Replica::new(block).fire(stop, x, y));
         fired.or_else(|cause| self.conclude(Err(self.run.blame_self(ErrorKind::Block, cause))))
     }
 }
@@ -239,7 +236,8 @@ impl<In, Out, F> Crew<In, Out, F> {
         self.porter.unpark();
     }
 
-    /// A piece that has come back, if one does soon, or with `hurry` if one has.
+    /// A piece that has come back, if one does soon, or with `hurry` if one has. It fails once the
+    /// run is over.
     pub fn receive(&self, hurry: bool) -> Result<Option<Piece>, Error> {
         match self.answers.recv_timeout(if hurry { Duration::ZERO } else { PATIENCE }) {
             Ok(piece) => Ok(Some(piece)),

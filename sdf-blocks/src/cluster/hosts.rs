@@ -104,12 +104,20 @@ impl Cluster {
         self.process
     }
 
-    /// On process 0, waits for the others and wraps `block`. [`Spread`] has an example. With a
-    /// stateful block, the program does not build.
+    /// On process 0, waits for the others and wraps `block`. [`Spread`] has an example.
     ///
     /// The processes compare the block's type, rates and history, and the `Debug` text of
     /// `parameters`. **Put in `parameters` all that the block was made from**, since nothing else
     /// can tell two filters with different taps apart.
+    ///
+    /// With a stateful block, the program does not build:
+    ///
+    /// ```compile_fail,E0080
+    /// use sdf_blocks::{OnePole, cluster::Cluster};
+    ///
+    /// let smooth = OnePole::<f32>::with_time_constant(10.0);
+    /// let _ = Cluster::local().spread(smooth, 10.0, &sdf_core::Stop::default());
+    /// ```
     ///
     /// # Errors
     /// If this is not process 0 or it cannot listen, if a process does not come in time or differs,

@@ -7,13 +7,15 @@
 use std::io::{self, BufReader, Cursor, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use timely::communication::allocator::zero_copy::stream::Stream;
 
 /// Timely starts a message with six big-endian words. One with no length ends the stream.
 type Header = [[u8; 8]; 6];
 const LENGTH: usize = 4;
+/// A read waits in spells this long, since Linux rounds a long timeout up by as much as an eighth.
+const SPELL: Duration = Duration::from_millis(500);
 
 /// The connection to one other process.
 #[derive(Debug)]
@@ -27,7 +29,7 @@ impl Line {
     pub fn new(socket: TcpStream, timeout: Duration) -> io::Result<Self> {
         socket.set_nonblocking(false)?;
         socket.set_nodelay(true)?;
-        socket.set_read_timeout(Some(timeout))?;
+        socket.set_read_timeout(Some(SPELL))?;
         Ok(Self { socket, timeout, lost: OnceLock::new() })
     }
 
@@ -44,9 +46,7 @@ impl Line {
 
     fn lose(&self, cause: &io::Error) {
         self.lost.get_or_init(|| match cause.kind() {
-            ErrorKind::WouldBlock | ErrorKind::TimedOut => {
-                format!("has been silent for {:?}", self.timeout)
-            }
+            _ if is_silence(cause) => format!("has been silent for {:?}", self.timeout),
             ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset => {
                 "is gone: its connection closed".into()
             }
@@ -56,11 +56,21 @@ impl Line {
     }
 }
 
+fn is_silence(cause: &io::Error) -> bool {
+    matches!(cause.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut)
+}
+
 struct Incoming(Arc<Line>);
 
 impl Read for Incoming {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        (&self.0.socket).read(buffer)
+        let began = Instant::now();
+        loop {
+            match (&self.0.socket).read(buffer) {
+                Err(cause) if is_silence(&cause) && began.elapsed() < self.0.timeout => {}
+                read => return read,
+            }
+        }
     }
 }
 

@@ -24,7 +24,7 @@ const LONGEST: usize = 1 << 16;
 /// The callers that have not greeted yet, beyond one for each process. The oldest makes room.
 const STRANGERS: usize = 64;
 const POLL: Duration = Duration::from_millis(5);
-const REDIAL: Duration = Duration::from_millis(25);
+const REDIAL: Duration = Duration::from_millis(10);
 /// The longest that one attempt to connect holds up a stop.
 const DIAL: Duration = Duration::from_secs(1);
 /// How long a refusal is kept for latecomers, and how overdue a verdict may be.

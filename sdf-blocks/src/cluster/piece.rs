@@ -21,28 +21,27 @@ pub(super) struct Piece {
 
 /// A replica that fires pieces, and turns a failure or a panic into the words for it.
 pub(super) struct Hand<'a, In, Out, F> {
-    replica: Replica<'a, In, Out, F>,
+    block: &'a F,
+    /// Made for the first piece, so that a worker that gets none takes no scratch space.
+    replica: Option<Replica<'a, In, Out, F>>,
     x: Vec<In>,
     y: Vec<Out>,
 }
 
 impl<'a, In: Token + Pod, Out: Token + Pod, F: Filter<In, Out>> Hand<'a, In, Out, F> {
     pub fn new(block: &'a F) -> Self {
-        Self { replica: Replica::new(block), x: Vec::new(), y: Vec::new() }
-    }
-
-    pub fn fire(&mut self, stop: &Stop, x: &[In], y: &mut [Out]) -> Result<(), String> {
-        contain(|| self.replica.fire(stop, x, y))
+        Self { block, replica: None, x: Vec::new(), y: Vec::new() }
     }
 
     /// Puts the output of a piece in the place of its input.
-    pub fn work(&mut self, stop: &Stop, piece: &mut Piece) -> Result<(), String> {
+    pub fn fire(&mut self, stop: &Stop, piece: &mut Piece) -> Result<(), String> {
         let (takes, gives) = (Replica::<In, Out, F>::TAKES, Replica::<In, Out, F>::GIVES);
         contain(|| {
-            self.x.resize(self.replica.history() + piece.firings * takes, In::default());
+            let replica = self.replica.get_or_insert_with(|| Replica::new(self.block));
+            self.x.resize(replica.history() + piece.firings * takes, In::default());
             self.y.resize(piece.firings * gives, Out::default());
             cast_slice_mut(&mut self.x).copy_from_slice(&piece.tokens);
-            self.replica.fire(stop, &self.x, &mut self.y)
+            replica.fire(stop, &self.x, &mut self.y)
         })?;
         piece.tokens.clear();
         piece.tokens.extend_from_slice(cast_slice(&self.y));

@@ -18,7 +18,7 @@ const PIECE_BYTES: usize = 1 << 20;
 /// A piece is this part of a worker's share of what is left, so that all end close together.
 const SHARE: usize = 4;
 /// But it is no less than this part of its share of the whole call.
-const LEAST_SHARE: usize = 32;
+const LEAST_SHARE: usize = 64;
 /// How long a graph that is stopping waits for the next piece.
 const STOPPING: Duration = Duration::from_millis(200);
 

@@ -160,3 +160,29 @@ fn each_process_finishes_its_block_once() {
     });
     assert_eq!(count.load(SeqCst), 2);
 }
+
+/// Copies, and keeps the most that it was given in one call.
+struct Widest(Arc<AtomicUsize>);
+
+#[sdf_core::block]
+impl Widest {
+    fn fire(&self, #[rate(1)] x: &[u64], #[rate(1)] y: &mut [u64]) {
+        self.0.fetch_max(size_of_val(x), SeqCst);
+        y.copy_from_slice(x);
+    }
+}
+
+#[test]
+fn a_long_call_travels_in_pieces_of_a_mebibyte() {
+    let (hosts, stop, widest) = (free_hosts(2), Stop::default(), Arc::new(AtomicUsize::new(0)));
+    let (x, mut y): (Vec<u64>, _) = ((0..3 << 20).collect(), vec![0; 3 << 20]);
+    let remote = Widest(Arc::clone(&widest));
+    thread::scope(|scope| {
+        scope.spawn(|| member(&hosts, 1).serve(remote, (), &stop).unwrap());
+        let mut spread = member(&hosts, 0).spread(Widest(Arc::default()), (), &stop).unwrap();
+        spread.fire(&stop, &x, &mut y).unwrap();
+        spread.finish().unwrap();
+    });
+    assert!(x == y);
+    assert_eq!(widest.load(SeqCst), 1 << 20);
+}
