@@ -6,7 +6,7 @@ use std::{
     io::BufRead,
     path::{Path, PathBuf},
     sync::{
-        Arc,
+        Arc, Mutex, PoisonError,
         atomic::{AtomicBool, Ordering::Relaxed},
         mpsc::{self, RecvTimeoutError},
     },
@@ -19,13 +19,13 @@ use sdf_core::Stop;
 
 use super::{
     choice::sized,
-    fer::{Hosts, Trial, errors_among},
+    fer::{Hosts, Stretch, Trial},
 };
 use crate::console::{Failure, Lines, Progress, Schedule, blame, open_beside};
 
 const MOST_HOSTS: usize = 4096;
-/// The orders for each worker in one call. Workers idle only at its end, for about half an order.
-const ORDERS: u64 = 32;
+/// The orders for each worker in one call. Workers idle only at its end, for about one order.
+const ORDERS: u64 = 64;
 
 /// The cluster that the file at `path` lists, unless writing `output` would destroy that.
 pub(super) fn read(
@@ -63,6 +63,8 @@ fn parse(reader: impl BufRead) -> Result<Vec<String>, Failure> {
 /// The block that is spread.
 struct Errors<const N: usize, const LANES: usize> {
     trials: Vec<Trial>,
+    /// The graphs that no worker is using, each with its point. They hold memory, and no state.
+    spare: Mutex<Vec<(u64, Stretch<N, LANES>)>>,
     interrupted: Arc<AtomicBool>,
 }
 
@@ -71,10 +73,18 @@ impl<const N: usize, const LANES: usize> Errors<N, LANES> {
     /// An order is the number of a point, its first frame, and how many frames.
     fn fire(&self, #[stop] stop: &Stop, order: [u64; 3]) -> Result<u64, Failure> {
         let [point, first, count] = order;
-        errors_among::<N, LANES>(&self.trials[point as usize], first, count, || {
+        let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let used = spare().pop().filter(|(was, _)| *was == point);
+        let mut graph = match used {
+            Some((_, graph)) => graph,
+            None => Stretch::of(&self.trials[point as usize])?,
+        };
+        let errors = graph.errors(first, count, || {
             let halt = stop.requested() || self.interrupted.load(Relaxed);
             if halt { Err("interrupted".into()) } else { Ok(()) }
-        })
+        })?;
+        spare().push((point, graph));
+        Ok(errors)
     }
 }
 
@@ -114,15 +124,19 @@ fn take_part<const N: usize, const LANES: usize>(
     stop: &Stop,
     record: Record<'_>,
 ) -> Result<(), Failure> {
-    let block = Errors::<N, LANES> { trials: trials.to_vec(), interrupted: interrupted.clone() };
+    let block = Errors::<N, LANES> {
+        trials: trials.to_vec(),
+        spare: Mutex::default(),
+        interrupted: interrupted.clone(),
+    };
     let parameters = describe(trials, frames);
     if cluster.process() > 0 {
         return Ok(cluster.serve(block, format_args!("{parameters}"), stop)?);
     }
     let mut spread = cluster.spread(block, format_args!("{parameters}"), stop)?;
     let workers = spread.workers() as u64;
-    // An order is long enough to repay making its graph, unless that would leave workers without.
-    let longest = if N <= 672 { 32 * LANES } else { 8 * LANES };
+    // An order is a batch or two of the decoder, unless that would leave workers without.
+    let longest = if N <= 672 { 16 * LANES } else { 8 * LANES };
     let length = frames.div_ceil(4 * workers).clamp(LANES as u64, longest as u64);
     for (trial, point) in trials.iter().zip(0..) {
         let (mut progress, mut errors, mut done) = (Progress::new(Some(frames)), 0, 0);

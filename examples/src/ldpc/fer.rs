@@ -105,7 +105,7 @@ fn mix(seed: u64, index: u64) -> u64 {
 macro_rules! simulation {
     ($($name:ident $schedule:ident)*) => {
         sdf_graph! {
-            graph Simulation<const N: usize, const LANES: usize>(
+            pub(super) graph Simulation<const N: usize, const LANES: usize>(
                 trial: &Trial,
                 encoder: LdpcEncoder<N, N>,
                 decoder: LdpcDecoder<N, N, LANES>,
@@ -144,11 +144,11 @@ macro_rules! simulation {
                 decode.valid -> valid;
             }
 
-            /// The frames from `first` on, for one worker of a cluster.
+            /// Any stretch of frames, for one worker of a cluster.
             #[cfg(feature = "cluster")]
             #[schedule(sequential, batch = 8 * LANES)]
-            graph Stretch<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>, first: u64) {
-                fn numbers(next: &mut u64 = first) -> u64 { std::mem::replace(next, *next + 1) }
+            pub(super) graph Stretch<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>) {
+                fn numbers(next: &mut u64 = 0) -> u64 { std::mem::replace(next, *next + 1) }
                 #[flatten]
                 let simulation: Simulation<N, LANES> = simulation;
                 numbers -> simulation -> _;
@@ -178,23 +178,28 @@ impl<const N: usize, const LANES: usize> Simulation<N, LANES> {
     }
 }
 
-/// The wrong ones among `count` frames from number `first` on, found on the calling thread. It asks
-/// `go_on` before each batch.
 #[cfg(feature = "cluster")]
-pub(super) fn errors_among<const N: usize, const LANES: usize>(
-    trial: &Trial,
-    first: u64,
-    mut count: u64,
-    go_on: impl Fn() -> Result<(), Failure>,
-) -> Result<u64, Failure> {
-    let mut graph = Stretch::new(Simulation::<N, LANES>::of(trial)?, first);
-    while count > 0 {
-        go_on()?;
-        let batch = count.min(graph.plan().batch());
-        graph.run_for(batch)?;
-        count -= batch;
+impl<const N: usize, const LANES: usize> Stretch<N, LANES> {
+    pub(super) fn of(trial: &Trial) -> Result<Self, Failure> {
+        Ok(Self::new(Simulation::of(trial)?))
     }
-    Ok(graph.blocks().simulation.count.errors)
+
+    /// The wrong ones among `count` frames from number `first` on. It asks `go_on` before each batch.
+    pub(super) fn errors(
+        &mut self,
+        first: u64,
+        mut count: u64,
+        go_on: impl Fn() -> Result<(), Failure>,
+    ) -> Result<u64, Failure> {
+        self.blocks_mut().numbers.next = first;
+        while count > 0 {
+            go_on()?;
+            let batch = count.min(self.plan().batch());
+            self.run_for(batch)?;
+            count -= batch;
+        }
+        Ok(std::mem::take(&mut self.blocks_mut().simulation.count.errors))
+    }
 }
 
 fn errors<const N: usize, const LANES: usize>(
