@@ -27,3 +27,8 @@ pages! {
 pages! {
     networks "../../docs/networks.md"
 }
+
+#[cfg(feature = "cluster")]
+pages! {
+    cluster "../../docs/cluster.md"
+}
