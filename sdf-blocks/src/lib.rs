@@ -32,7 +32,8 @@
 //! must then hold what a graph would give: the history, and the same whole number of firings on
 //! every port. Otherwise it may panic.
 //!
-//! Without the default feature `std` the crate is `no_std`, and lacks `io`, `net`, the FFT and `link`.
+//! Without the default feature `std` the crate is `no_std`, and lacks `io`, `net`, the FFT and
+//! `link`. The features `equiripple`, `zeromq` and `cluster` are off by default.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 

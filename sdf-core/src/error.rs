@@ -1,6 +1,6 @@
 //! What can go wrong while a graph runs.
 
-use alloc::{boxed::Box, format, string::String};
+use alloc::{boxed::Box, format, string::String, vec::Vec};
 use core::fmt;
 
 /// The error of a block, as the graph keeps it.
@@ -59,6 +59,7 @@ struct Details {
     kind: ErrorKind,
     block: Option<String>,
     cause: Cause,
+    written: Vec<usize>,
 }
 
 impl Error {
@@ -74,9 +75,21 @@ impl Error {
         self.0.block.as_deref()
     }
 
+    /// If the stream [ended](ErrorKind::Ended) inside `process`: how many tokens that call wrote to
+    /// the start of each output, in the order declared. Otherwise it is empty.
+    #[must_use]
+    pub fn written(&self) -> &[usize] {
+        &self.0.written
+    }
+
+    pub(crate) fn with_written(mut self, written: Vec<usize>) -> Self {
+        self.0.written = written;
+        self
+    }
+
     #[cold]
     pub(crate) fn new(kind: ErrorKind, text: impl Into<Cause>) -> Self {
-        Self(Box::new(Details { kind, block: None, cause: text.into() }))
+        Self(Box::new(Details { kind, block: None, cause: text.into(), written: Vec::new() }))
     }
 
     #[cold]
@@ -88,7 +101,12 @@ impl Error {
             },
             Err(cause) => (name.into(), cause),
         };
-        Self(Box::new(Details { kind: ErrorKind::Block, block: Some(block), cause }))
+        Self(Box::new(Details {
+            kind: ErrorKind::Block,
+            block: Some(block),
+            cause,
+            written: Vec::new(),
+        }))
     }
 
     /// The error of a nested graph, on its way to the parent.

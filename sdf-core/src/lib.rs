@@ -61,6 +61,7 @@ mod stream;
 #[cfg(test)]
 mod testing;
 
+/// Makes a type a block, from the signature of its method `fire`.
 ///
 /// The signature follows the same table as an inline block of [`sdf_graph!`], but parameters and
 /// state are the fields of the type. `&mut self` makes the block stateful.
@@ -93,7 +94,7 @@ pub use self::{
     handle::{Handle, Stop},
     plan::{Latency, Plan, Stage},
     report::{Leftover, Outcome, Report},
-    run::Replica,
+    run::{Graph, Replica},
     simd::Simd,
     topology::Schedule,
 };

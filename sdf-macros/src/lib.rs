@@ -26,7 +26,8 @@ pub fn graphs(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand_graphs(input.into()).into()
 }
 
-/// Makes a type a block, from the signature of its method `fire`.
+///
+/// Use it through `sdf-core`.
 #[proc_macro_attribute]
 pub fn block(
     arguments: proc_macro::TokenStream,

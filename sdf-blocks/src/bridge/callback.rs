@@ -4,25 +4,26 @@ use core::fmt;
 /// Serves an audio callback, which wants as many samples back as it brings, from a graph that takes
 /// only whole iterations. It is no block, and it neither allocates nor locks after `new`.
 ///
-/// The output is that of the graph, later by exactly [`latency`](Self::latency) samples, whatever
-/// the sizes of the callbacks.
+/// The output is that of the graph, later by exactly [`latency`](Self::latency) frames, whatever
+/// the sizes of the callbacks. A *frame* is one sample of each interleaved channel.
 ///
 /// ```
 /// sdf_core::sdf_graph! {
-///     graph Swap {
+///     /// Holds every other frame of a stereo signal.
+///     graph Hold {
 ///         input x: i32;
 ///         output y: i32;
-///         fn swap(pair: [i32; 2]) -> [i32; 2] { [pair[1], pair[0]] }
-///         x -> swap -> y;
+///         fn hold(x: [i32; 4]) -> [i32; 4] { [x[0], x[1], x[0], x[1]] }
+///         x -> hold -> y;
 ///     }
 /// }
 ///
-/// let mut graph = Swap::new();
-/// let mut adapter = sdf_blocks::CallbackAdapter::new(Swap::PLAN.repetitions("x") as usize);
-/// let mut y = [0; 5];
-/// adapter.process(&[1, 2, 3], &mut y[..3], |x, y| graph.process(x, y))?;
-/// adapter.process(&[4, 5], &mut y[3..], |x, y| graph.process(x, y))?;
-/// assert_eq!((adapter.latency(), y), (1, [0, 2, 1, 4, 3]));
+/// let mut graph = Hold::new();
+/// let mut adapter = sdf_blocks::CallbackAdapter::new(Hold::PLAN.repetitions("x"), 2);
+/// let mut y = [0; 8];
+/// adapter.process(&[1, -1], &mut y[..2], |x, y| graph.process(x, y))?;
+/// adapter.process(&[2, -2, 3, -3, 4, -4], &mut y[2..], |x, y| graph.process(x, y))?;
+/// assert_eq!((adapter.latency(), y), (1, [0, 0, 1, -1, 1, -1, 3, -3]));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -33,6 +34,7 @@ pub struct CallbackAdapter<In, Out = In> {
     /// The last iteration, of which the first `delivered` have left.
     outputs: Vec<Out>,
     delivered: usize,
+    channels: usize,
 }
 
 /// Why a [`CallbackAdapter`] could not serve a callback.
@@ -40,13 +42,13 @@ pub struct CallbackAdapter<In, Out = In> {
 /// ```
 /// use sdf_blocks::{CallbackAdapter, CallbackError};
 ///
-/// let served = CallbackAdapter::<f32>::new(1).process(&[0.0], &mut [0.0], |_, _| Err("broken"));
+/// let served = CallbackAdapter::<f32>::new(1, 1).process(&[0.0], &mut [0.0], |_, _| Err("broken"));
 /// assert_eq!(served, Err(CallbackError::Graph("broken")));
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CallbackError<E> {
-    /// The two buffers differ in length. Nothing was done.
+    /// The two buffers differ in length, or are not whole frames. Nothing was done.
     Lengths {
         /// The length of the input.
         input: usize,
@@ -61,7 +63,10 @@ impl<E: fmt::Display> fmt::Display for CallbackError<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Lengths { input, output } => {
-                write!(f, "a callback with {input} samples in needs as many out, not {output}")
+                write!(
+                    f,
+                    "a callback needs whole frames, and as many out as in, but has {input} samples in and {output} out"
+                )
             }
             Self::Graph(error) => error.fmt(f),
         }
@@ -75,38 +80,44 @@ impl<E: core::error::Error> core::error::Error for CallbackError<E> {
 }
 
 impl<In: Copy + Default, Out: Copy + Default> CallbackAdapter<In, Out> {
-    /// Makes the adapter for a graph that takes and gives `iteration` samples, at least one, in an
-    /// iteration. Its plan tells that number, as the repetitions of its input.
+    /// Makes the adapter for a graph that takes and gives `iteration` tokens in an iteration, which
+    /// is the repetitions of its input. The callback interleaves so many `channels`; that is 1 if a
+    /// token holds a whole frame. A 0 counts as 1.
     #[must_use]
-    pub fn new(iteration: usize) -> Self {
-        let len = iteration.max(1);
+    pub fn new(iteration: u64, channels: usize) -> Self {
+        let (iteration, channels) = (iteration.max(1) as usize, channels.max(1));
+        // The fewest iterations that are whole frames.
+        let mut len = iteration;
+        while !len.is_multiple_of(channels) {
+            len += iteration;
+        }
         let (inputs, outputs) = (vec![In::default(); len], vec![Out::default(); len]);
-        Self { inputs, waiting: 0, outputs, delivered: 1 }
+        Self { inputs, waiting: 0, outputs, delivered: channels, channels }
     }
 
-    /// The delay that the adapter adds: one sample less than an iteration, the least possible.
+    /// The frames of delay that the adapter adds: one fewer than it must collect for the graph.
     #[must_use]
     pub fn latency(&self) -> usize {
-        self.inputs.len() - 1
+        self.inputs.len() / self.channels - 1
     }
 
     /// Takes `x` and fills `y`, calling `graph` with whole iterations as they become complete.
     ///
     /// # Errors
     ///
-    /// If `x` and `y` differ in length, or if `graph` fails, which leaves the adapter as new.
+    /// If `x` and `y` differ in length or are not whole frames, or if `graph` fails, which leaves the adapter as new.
     pub fn process<E>(
         &mut self,
         x: &[In],
         y: &mut [Out],
         graph: impl FnMut(&[In], &mut [Out]) -> Result<(), E>,
     ) -> Result<(), CallbackError<E>> {
-        if x.len() != y.len() {
+        if x.len() != y.len() || !x.len().is_multiple_of(self.channels) {
             return Err(CallbackError::Lengths { input: x.len(), output: y.len() });
         }
         self.serve(x, y, graph).map_err(|error| {
             self.outputs.fill(Out::default());
-            (self.waiting, self.delivered) = (0, 1);
+            (self.waiting, self.delivered) = (0, self.channels);
             CallbackError::Graph(error)
         })
     }

@@ -28,6 +28,9 @@ use crate::{IterSource, Padded, SliceSource};
 /// assert_eq!(y, [3, 2, 1, 0, 9]);
 /// # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
 /// ```
+#[diagnostic::on_unimplemented(
+    note = "a source of your own can be wrapped once it implements `Source`"
+)]
 pub trait Source {
     /// What it gives.
     type Token: Token;

@@ -23,10 +23,12 @@ const LANES: usize = 16;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Lms<T> {
+    /// The step, which may be changed between the calls of a graph. At 0 the taps stay as they are.
+    pub step: f32,
     /// Oldest first.
     taps: Vec<T>,
-    step: f32,
-    normalized: bool,
+    /// What is added to the energy, if the step is divided by that.
+    floor: Option<f32>,
 }
 
 impl<T: Sample> Lms<T> {
@@ -34,14 +36,18 @@ impl<T: Sample> Lms<T> {
     /// well below 2 over the energy of `len` samples.
     #[must_use]
     pub fn new(len: usize, step: f32) -> Self {
-        Self { taps: vec![T::default(); len.max(1)], step, normalized: false }
+        Self { taps: vec![T::default(); len.max(1)], step, floor: None }
     }
 
-    /// As [`new`](Self::new), but the step is divided by the energy of the last `len` samples, plus
-    /// 1e-12. Any `step` between 0 and 2 is then stable.
+    /// As [`new`](Self::new), but the step, from 0 to 2, is divided by the energy of the last `len`
+    /// samples of `x`.
+    ///
+    /// `quiet` is the RMS of `x` below which learning fades out: `len × quiet²` is added to that
+    /// energy. Make it several times the noise in `desired`, or a pause in `x` teaches that noise.
     #[must_use]
-    pub fn normalized(len: usize, step: f32) -> Self {
-        Self { normalized: true, ..Self::new(len, step) }
+    pub fn normalized(len: usize, step: f32, quiet: f32) -> Self {
+        let floor = (len.max(1) as f32 * quiet * quiet).max(1e-12);
+        Self { floor: Some(floor), ..Self::new(len, step) }
     }
 
     /// The impulse response learnt so far.
@@ -72,8 +78,8 @@ impl<T: Sample> Lms<T> {
             estimate[n] = sum_of(&self.taps, window, |tap, x| tap * x);
             error[n] = desired[n] - estimate[n];
             let mut step = self.step;
-            if self.normalized {
-                step /= 1e-12 + sum_of(window, window, |x, _| x.power());
+            if let Some(floor) = self.floor {
+                step /= floor + sum_of(window, window, |x, _| x.power());
             }
             if error[n].power().is_finite() {
                 let push = error[n] * step;

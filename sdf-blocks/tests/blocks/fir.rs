@@ -113,7 +113,8 @@ fn hilbert() {
 
 /// The input alternates between `x` and `desired`, and the output between `estimate` and `error`.
 fn check_lms<T: Sample + Token>(len: usize, step: f32, normalized: bool) {
-    let make = || if normalized { Lms::<T>::normalized(len, step) } else { Lms::new(len, step) };
+    let make =
+        || if normalized { Lms::<T>::normalized(len, step, 0.25) } else { Lms::new(len, step) };
     let fire = move |lms: &mut Lms<T>, both: &[T], out: &mut [T]| {
         let x: Vec<T> = both.iter().copied().step_by(2).collect();
         let desired: Vec<T> = both.iter().copied().skip(2 * len - 1).step_by(2).collect();
@@ -130,7 +131,8 @@ fn check_lms<T: Sample + Token>(len: usize, step: f32, normalized: bool) {
             line.rotate_right(1);
             line[0] = pair[0];
             let estimate: Exact = taps.iter().zip(&line).map(|(tap, x)| tap * x).sum();
-            let energy = if normalized { line.iter().map(Exact::norm_sqr).sum() } else { 1.0 };
+            let energy =
+                if normalized { line.iter().map(|x| x.norm_sqr() + 0.0625).sum() } else { 1.0 };
             for (tap, x) in taps.iter_mut().zip(&line) {
                 *tap += f64::from(step) / energy * (pair[1] - estimate) * x.conj();
             }
@@ -151,9 +153,32 @@ fn lms_learns_a_channel_in_spite_of_a_nan() {
     let (channel, x) = (noise::<Complex32>(4, 20), noise::<Complex32>(5, 1500));
     let desired: Vec<Complex32> =
         convolve(&channel, &exact(&x)).into_iter().map(Token::near).collect();
-    let mut lms = Lms::normalized(20, 0.5);
+    let mut lms = Lms::normalized(20, 0.5, 0.0);
     let mut x = [vec![Complex32::ZERO; lms.history()], x].concat();
     x[100].re = f32::NAN;
     lms.fire(&x, &desired, &mut desired.clone(), &mut desired.clone());
     assert_close(&lms.taps().collect::<Vec<_>>(), &exact(&channel), 1e-4, "taps");
+}
+
+#[test]
+fn normalized_lms_keeps_its_taps_through_a_pause_and_at_a_step_of_zero() {
+    let room: Vec<f32> = noise::<f32>(6, 64).iter().map(|tap| tap / 8.0).collect();
+    let mut far = noise::<f32>(7, 8000);
+    far[3000..7000].iter_mut().for_each(|x| *x *= 3e-5);
+    let echo = convolve(&room, &exact(&far));
+    let microphone: Vec<f32> = echo
+        .iter()
+        .zip(noise::<f32>(8, 8000))
+        .map(|(echo, hiss)| echo.re as f32 + 1e-3 * hiss)
+        .collect();
+
+    let (mut lms, mut error) = (Lms::normalized(64, 0.5, 0.01), vec![0.0; 8000]);
+    let far = [vec![0.0; lms.history()], far].concat();
+    lms.fire(&far, &microphone, &mut [0.0; 8000], &mut error);
+    assert!(error[3000..].iter().all(|error| error.abs() < 0.01));
+
+    let learnt: Vec<f32> = lms.taps().collect();
+    lms.step = 0.0;
+    lms.fire(&far, &[1.0; 8000], &mut [0.0; 8000], &mut error);
+    assert!(lms.taps().eq(learnt));
 }

@@ -134,7 +134,7 @@ fn generators_give_in_a_graph_what_they_give_alone() {
 #[test]
 fn a_callback_drives_a_multirate_graph() {
     let (mut graph, mut adapter) =
-        (Hold::new(), CallbackAdapter::new(Hold::PLAN.repetitions("x") as usize));
+        (Hold::new(), CallbackAdapter::new(Hold::PLAN.repetitions("x"), 1));
     let (x, mut y) = ([1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0], [9.0; 8]);
     for (x, y) in x.chunks(2).zip(y.chunks_mut(2)) {
         adapter.process(x, y, |x, y| graph.process(x, y)).unwrap();

@@ -85,7 +85,8 @@ impl<B, K> NotFound for Find<B, K, Missing> {}
 #[diagnostic::on_unimplemented(
     message = "token types differ: this edge is given `{Self}` but must deliver `{T}`",
     label = "`{Self}` on the left, `{T}` on the right",
-    note = "put a block that converts between them, or change the type of one port"
+    note = "put a block that converts between them, or change the type of one port",
+    note = "in a signature, `[T; N]` is N tokens of `T`; to take an array as one token, give it a type alias"
 )]
 pub trait Feeds<T: ?Sized> {}
 

@@ -1,6 +1,6 @@
 //! Runs a stream in frames, ends it, and refuses calls once it is over.
 
-use alloc::{format, string::ToString, sync::Arc};
+use alloc::{format, string::String, sync::Arc, vec::Vec};
 
 use super::staging::Staging;
 #[cfg(feature = "std")]
@@ -94,21 +94,29 @@ impl Engine {
             self.enter(blocks)?;
             let progress = self.advance(blocks, Io { inputs, outputs, offset: 0 }, iterations)?;
             if let Some(end) = progress.end {
-                let written = (self.program.outputs.iter())
-                    .map(|&node| self.moved(node, progress.iterations).to_string());
-                let written = written.collect::<alloc::vec::Vec<_>>().join(", ");
+                let error = self.ended_inside_process(progress.iterations);
                 let unused = |index: usize, per_iteration| {
                     inputs[index].len - progress.iterations as usize * per_iteration
                 };
                 self.state = State::Ended(self.conclude(blocks, &end, unused)?);
-                let text = format!(
-                    "the stream ended inside `process`, which wrote ({written}) tokens to the outputs"
-                );
-                return Err(Error::new(ErrorKind::Ended, text));
+                return Err(error);
             }
         }
         self.state = State::Running;
         Ok(())
+    }
+
+    #[cold]
+    fn ended_inside_process(&self, iterations: u64) -> Error {
+        let (mut text, mut written) =
+            (String::from("the stream ended inside `process`"), Vec::new());
+        for &node in &self.program.outputs {
+            let (name, tokens) =
+                (self.program.plan.nodes()[node].spec.name, self.moved(node, iterations));
+            text += &format!("; `{name}` got {tokens} token{}", if tokens == 1 { "" } else { "s" });
+            written.push(tokens);
+        }
+        Error::new(ErrorKind::Ended, text).with_written(written)
     }
 
     pub unsafe fn run_for(&mut self, blocks: Blocks, iterations: u64) -> Result<Report, Error> {
@@ -293,9 +301,10 @@ impl Engine {
                 node.repetitions,
                 node.repetitions.saturating_mul(iterations.max(1)),
             );
-            format!("`{name}` has {len} tokens and needs {all}, at {each} per iteration")
+            let lack = if len == all { String::new() } else { format!(" and needs {all}") };
+            format!("`{name}` has {len} tokens{lack}, at {each} per iteration")
         });
-        let needs = needs.collect::<alloc::vec::Vec<_>>().join("; ");
+        let needs = needs.collect::<Vec<_>>().join("; ");
         let text = format!(
             "the slices must hold the same whole number of iterations (`push` takes any length): {needs}"
         );

@@ -156,6 +156,11 @@ fn a_source_that_ends_beside_an_input_ends_the_stream() {
     );
     assert_eq!((y, graph.finish(|_| {}).unwrap().leftovers()[0].tokens), (vec![11, 12, 13, 14], 3));
 
+    let mut y = [0; 8];
+    let error = Keyed::new().process(&[10; 8], &mut y).unwrap_err();
+    assert_eq!(error.to_string(), "the stream ended inside `process`; `y` got 4 tokens");
+    assert_eq!(y[..error.written()[0]], [11, 12, 13, 14]);
+
     let error = Hidden::new().process(&[0; 6], &mut [0; 6]).unwrap_err();
     assert!(error.to_string().contains("#[flatten]"), "{error}");
 }

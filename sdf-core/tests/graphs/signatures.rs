@@ -300,3 +300,23 @@ fn history_is_right_when_a_long_call_is_read_in_place() {
     }
     assert_eq!(y, convolve(&x, &taps, 50));
 }
+
+mod late {
+    pub(super) const fn late() -> usize {
+        2
+    }
+}
+
+sdf_graph! {
+    graph Namesakes(late: u8) {
+        input x: u8;
+        output y: u8;
+        fn add(x: u8, term: u8 = late) -> u8 { x + term }
+        x -> delay(late::late()) -> add -> y;
+    }
+}
+
+#[test]
+fn a_const_path_may_share_a_name_with_an_argument() {
+    assert_eq!(stream!(Namesakes::new(10), [1, 2, 3], 2), [10, 10, 11]);
+}

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{Context, local, quiet};
-use crate::ast::{Terminal, text};
+use crate::ast::{Body, Terminal, text};
 
 /// The inputs or the outputs, as one argument: a slice, or a tuple of them unless there is one.
 struct Slices<'a>(&'a [Terminal]);
@@ -32,6 +32,31 @@ impl Slices<'_> {
         });
         items.collect()
     }
+}
+
+/// Lists the blocks and their fields with the user's doc comments, as rustdoc cannot show their struct.
+fn block_docs(context: &Context<'_>) -> TokenStream {
+    let entry = |name: String, attrs: &[syn::Attribute]| {
+        let (line, docs) = (format!(" `{name}`."), attrs.iter().filter(|attr| is_doc_text(attr)));
+        quote!(#[doc = ""] #[doc = #line] #(#docs)*)
+    };
+    let mut list = TokenStream::new();
+    for (_, block) in context.blocks() {
+        list.extend(entry(text(&block.name), &block.attrs));
+        if let Body::Inline(inline) = &block.body {
+            for field in inline.signature.fields() {
+                list.extend(entry(
+                    format!("{}.{}", text(&block.name), text(&field.name)),
+                    &field.docs,
+                ));
+            }
+        }
+    }
+    list
+}
+
+fn is_doc_text(attr: &syn::Attribute) -> bool {
+    attr.path().is_ident("doc") && attr.meta.require_name_value().is_ok()
 }
 
 pub fn methods(context: &Context<'_>) -> TokenStream {
@@ -98,6 +123,7 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             }
         }
     });
+    let block_docs = block_docs(context);
     let blocks = quote!(<Self as __sdf::Graph>::Blocks);
     let methods = context.implement(
         quote!(),
@@ -115,6 +141,7 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
 
             /// The blocks, each in a field of its name. An inline block has a field for each parameter
             /// and each piece of state.
+            #block_docs
             pub fn blocks(&self) -> &#blocks {
                 self.__instance.blocks()
             }

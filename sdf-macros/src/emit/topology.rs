@@ -36,6 +36,7 @@ pub fn topology(context: &Context<'_>) -> TokenStream {
         quote!(__sdf::Graph for),
         quote! {
             type Blocks = #blocks;
+            #[doc(hidden)]
             const TOPOLOGY: &'static __sdf::Topology<'static> = {
                 #kinds
                 &__sdf::Topology {
@@ -47,6 +48,7 @@ pub fn topology(context: &Context<'_>) -> TokenStream {
                     refused: #refused #(|| __sdf::is_refused(<#flattened>::PLAN))*,
                 }
             };
+            #[doc(hidden)]
             const PLAN: &'static #core::Plan = &Self::__TABLES.plan();
         },
     );
@@ -76,7 +78,7 @@ pub fn topology(context: &Context<'_>) -> TokenStream {
         };
     });
     quote! {
-        #quiet #[doc(hidden)] unsafe #graph
+        #quiet unsafe #graph
         #quiet #[allow(long_running_const_eval)] #tables
         #quiet const _: () = #now;
     }

@@ -6,7 +6,7 @@ use syn::{
     parse::ParseStream, parse_quote, token,
 };
 
-use super::{Cfgs, attributes, chain, inline, is_braces, recover};
+use super::{Cfgs, arguments::ensure_const, attributes, chain, inline, is_braces, recover};
 use crate::{
     ast::{Block, Body, Graph, Terminal},
     errors::{Errors, bail, suggestion},
@@ -47,9 +47,12 @@ pub fn graph(
     let body;
     braced!(body in input);
 
-    let schedule = errors
-        .keep(attributes::take_schedule(&mut attrs))
-        .unwrap_or_else(attributes::default_schedule);
+    let schedule = attributes::take_schedule(&mut attrs).and_then(|schedule| {
+        let mut options = schedule.batch.iter().chain(&schedule.cores);
+        options.try_for_each(|option| ensure_const("a schedule", option, &arguments))?;
+        Ok(schedule)
+    });
+    let schedule = errors.keep(schedule).unwrap_or_else(attributes::default_schedule);
     if let Some(derive) = attrs.iter().find(|attr| attr.path().is_ident("derive")) {
         errors.at(
             derive,
@@ -136,6 +139,7 @@ fn statement(input: ParseStream<'_>, cfgs: &mut Cfgs, graph: &mut Graph) -> syn:
             binding(input, flatten.is_some())?
         };
         attributes::reject_ours(&attrs)?;
+        weight.iter().try_for_each(|weight| ensure_const("a weight", weight, &graph.arguments))?;
         graph.blocks.extend(stays.then_some(Block { attrs, name, weight, body }));
         return Ok(());
     }
@@ -171,6 +175,9 @@ fn statement(input: ParseStream<'_>, cfgs: &mut Cfgs, graph: &mut Graph) -> syn:
             .extend(stays.then_some(terminal));
     } else {
         let (edges, delays) = chain::chain(input, graph.delays.len())?;
+        for delay in &delays {
+            ensure_const("the length of a delay", &delay.count, &graph.arguments)?;
+        }
         if stays {
             graph.edges.extend(edges);
             graph.delays.extend(delays);

@@ -1,6 +1,6 @@
 //! An inline block: a function whose parameters may have a value.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{
     Expr, Generics, Ident, Pat, PatType, Token, Type, parenthesized, parse::ParseStream,
@@ -9,10 +9,11 @@ use syn::{
 
 use super::{
     Cfgs,
+    arguments::{ensure_const, mentions},
     signature::{self, Argument},
 };
 use crate::{
-    ast::{Body, Field, Inline, Parameter, Signature},
+    ast::{Body, Field, Inline, Parameter, Shape, Signature},
     errors::bail,
 };
 
@@ -40,6 +41,14 @@ pub fn inline(
     let code = input.parse()?;
 
     let signature = signature::signature(&mut arguments, &output, &generics, false)?;
+    for port in signature.ports() {
+        if let Shape::Array(rate) | Shape::Slice { rate, .. } = &port.shape {
+            ensure_const("a rate", rate, graph_arguments)?;
+        }
+        port.count()
+            .map(|count| ensure_const("the number of ports", count, graph_arguments))
+            .transpose()?;
+    }
     let captures = captures(&signature, graph_arguments, &generics);
     let parameters =
         arguments.into_iter().map(|Argument { attrs, pat, ty, .. }| (attrs, pat, ty)).collect();
@@ -90,16 +99,4 @@ fn captures(signature: &Signature, graph_arguments: &[PatType], generics: &Gener
         })
     };
     graph_arguments.iter().filter_map(capture).collect()
-}
-
-fn mentions(tokens: TokenStream, name: &Ident) -> bool {
-    let mut after_dot = false;
-    tokens.into_iter().any(|token| {
-        let is_member = std::mem::replace(&mut after_dot, token.to_string() == ".");
-        match token {
-            TokenTree::Group(group) => mentions(group.stream(), name),
-            TokenTree::Ident(word) => word == *name && !is_member,
-            _ => false,
-        }
-    })
 }

@@ -1,5 +1,6 @@
 //! From tokens to the syntax tree. A statement that cannot be read gets one error and is left out.
 
+mod arguments;
 mod attributes;
 mod cfg;
 mod chain;
