@@ -15,12 +15,12 @@ pages! {
     errors "../../docs/errors.md"
     files "../../docs/files.md"
     language "../../docs/language.md"
+    migrating "../../docs/migrating.md"
     programs "../../docs/programs.md"
     real_time "../../docs/real-time.md"
-    migrating "../../docs/migrating.md"
+    schedules "../../docs/schedules.md"
     tutorial "../../docs/tutorial.md"
     writing_blocks "../../docs/writing-blocks.md"
-    schedules "../../docs/schedules.md"
 }
 
 #[cfg(feature = "zeromq")]

@@ -25,7 +25,9 @@ pub fn catch_interrupt() {
         .and_then(|_| flag::register(SIGINT, PRESSED.clone()));
 }
 
-pub(super) fn interrupted() -> bool {
+/// Whether Ctrl-C has been pressed.
+#[must_use]
+pub fn interrupted() -> bool {
     PRESSED.load(Relaxed)
 }
 

@@ -15,7 +15,7 @@ mod schedule;
 pub use feed::Feed;
 pub use files::{blame, known_size, open_beside};
 pub use input::Input;
-pub use interrupt::{Watch, catch_interrupt};
+pub use interrupt::{Watch, catch_interrupt, interrupted};
 pub use lines::Lines;
 pub use network::{Streaming, is_stream};
 pub use numbers::{output_encoding, parse_bits, parse_hertz, parse_rate};

@@ -6,8 +6,7 @@ use std::{
     io::BufRead,
     path::{Path, PathBuf},
     sync::{
-        Arc, Mutex, PoisonError,
-        atomic::{AtomicBool, Ordering::Relaxed},
+        Mutex, PoisonError,
         mpsc::{self, RecvTimeoutError},
     },
     thread,
@@ -21,7 +20,7 @@ use super::{
     choice::sized,
     fer::{Hosts, Stretch, Trial},
 };
-use crate::console::{Failure, Lines, Progress, Schedule, blame, open_beside};
+use crate::console::{Failure, Lines, Progress, Schedule, blame, interrupted, open_beside};
 
 const MOST_HOSTS: usize = 4096;
 /// The orders for each worker in one call. Workers idle only at its end, for about one order.
@@ -65,7 +64,6 @@ struct Errors<const N: usize, const LANES: usize> {
     trials: Vec<Trial>,
     /// The graphs that no worker is using, each with its point. They hold memory, and no state.
     spare: Mutex<Vec<(u64, Stretch<N, LANES>)>>,
-    interrupted: Arc<AtomicBool>,
 }
 
 #[sdf_core::block]
@@ -80,7 +78,7 @@ impl<const N: usize, const LANES: usize> Errors<N, LANES> {
             None => Stretch::of(&self.trials[point as usize])?,
         };
         let errors = graph.errors(first, count, || {
-            let halt = stop.requested() || self.interrupted.load(Relaxed);
+            let halt = stop.requested() || interrupted();
             if halt { Err("interrupted".into()) } else { Ok(()) }
         })?;
         spare().push((point, graph));
@@ -97,38 +95,33 @@ pub(super) fn run(
     frames: u64,
     record: Record<'_>,
 ) -> Result<(), Failure> {
-    let (interrupted, stop) = (&Arc::new(AtomicBool::new(false)), &Stop::default());
-    // Where signals cannot be caught, Ctrl-C keeps its usual effect.
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(interrupted));
+    let stop = &Stop::default();
     let outcome = thread::scope(|scope| {
         let (_working, done) = mpsc::channel::<()>();
         scope.spawn(move || {
             while done.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout) {
-                if interrupted.load(Relaxed) {
+                if interrupted() {
                     stop.request();
                 }
             }
         });
-        sized!(trials[0].code, take_part(cluster, trials, frames, interrupted, stop, record))
+        sized!(trials[0].code, take_part(cluster, trials, frames, stop, record))
     });
-    outcome.map_err(|cause| {
-        if interrupted.load(Relaxed) { "interrupted; nothing was saved".into() } else { cause }
-    })
+    outcome.map_err(
+        |cause| {
+            if interrupted() { "interrupted; nothing was saved".into() } else { cause }
+        },
+    )
 }
 
 fn take_part<const N: usize, const LANES: usize>(
     cluster: &Cluster,
     trials: &[Trial],
     frames: u64,
-    interrupted: &Arc<AtomicBool>,
     stop: &Stop,
     record: Record<'_>,
 ) -> Result<(), Failure> {
-    let block = Errors::<N, LANES> {
-        trials: trials.to_vec(),
-        spare: Mutex::default(),
-        interrupted: interrupted.clone(),
-    };
+    let block = Errors::<N, LANES> { trials: trials.to_vec(), spare: Mutex::default() };
     let parameters = describe(trials, frames);
     if cluster.process() > 0 {
         return Ok(cluster.serve(block, format_args!("{parameters}"), stop)?);

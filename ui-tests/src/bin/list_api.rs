@@ -14,7 +14,8 @@ fn shorten(path: &str) -> String {
     let segments: Vec<&str> = path.split("::").collect();
     let is_module = |segment: &&&str| segment.starts_with(char::is_lowercase);
     let modules = segments.iter().take_while(is_module).count().min(segments.len() - 1);
-    let public = segments[..modules].get(1).filter(|module| PUBLIC_MODULES.contains(module));
+    let is_public = |module: &&&str| segments[0] == "sdf_blocks" && PUBLIC_MODULES.contains(module);
+    let public = segments[..modules].get(1).filter(is_public);
     public.into_iter().chain(&segments[modules..]).copied().collect::<Vec<_>>().join("::")
 }
 
