@@ -33,29 +33,28 @@ sdf_graph! {
 }
 
 /// Layered offset min-sum in floats, one frame at a time. Returns whether a bit is wrong.
-fn scalar(checks: &[Vec<usize>], ratios: &[f32], messages: &mut [f32]) -> bool {
+fn scalar(checks: &[&[u16]], ratios: &[f32], messages: &mut [f32]) -> bool {
     let mut beliefs: [f32; N] = ratios.try_into().unwrap();
     messages.fill(0.0);
     for _ in 0..50 {
         let mut rest = &mut *messages;
-        for check in checks {
+        for &check in checks {
             let (own, mut least, mut second, mut sign) =
                 (rest.split_off_mut(..check.len()).unwrap(), f32::MAX, f32::MAX, 1f32);
             for (&bit, message) in check.iter().zip(&mut *own) {
-                *message = beliefs[bit] - *message;
+                *message = beliefs[usize::from(bit)] - *message;
                 (least, second) = (least.min(message.abs()), second.min(least.max(message.abs())));
                 sign = 1f32.copysign(sign * *message);
             }
             for (&bit, message) in check.iter().zip(own) {
                 let size = (if message.abs() == least { second } else { least } - 0.5).max(0.0);
                 let known = std::mem::replace(message, size.copysign(sign * *message));
-                beliefs[bit] = known + *message;
+                beliefs[usize::from(bit)] = known + *message;
             }
         }
-        if checks
-            .iter()
-            .all(|check| check.iter().fold(true, |even, &bit| even ^ (beliefs[bit] < 0.0)))
-        {
+        if checks.iter().all(|check| {
+            check.iter().fold(true, |even, &bit| even ^ (beliefs[usize::from(bit)] < 0.0))
+        }) {
             break;
         }
     }
@@ -107,9 +106,11 @@ fn decoders() {
         ratios.iter().map(|ratio| soft_bit(ratio * LdpcDecoder::<N, K>::SCALE)).collect();
     let (mut one, mut two, mut bits) =
         (Decode::<1>::new(&code), Decode::<2>::new(&code), vec![0; FRAMES * K]);
-    let checks: Vec<Vec<usize>> = code.checks().collect();
-    let (mut messages, mut wrong, mut seconds) =
-        (vec![0.0; checks.iter().map(Vec::len).sum()], 0, [f64::MAX; 3]);
+    // The matrix lies in one piece, as a decoder would keep it.
+    let ones: Vec<u16> = code.checks().flatten().map(|bit| bit as u16).collect();
+    let mut rest = &ones[..];
+    let checks: Vec<_> = code.checks().map(|row| rest.split_off(..row.len()).unwrap()).collect();
+    let (mut messages, mut wrong, mut seconds) = (vec![0.0; ones.len()], 0, [f64::MAX; 3]);
     for _ in 0..5 {
         time(&mut seconds[0], || one.process(&soft, &mut bits).unwrap());
         time(&mut seconds[1], || two.process(&soft, &mut bits).unwrap());

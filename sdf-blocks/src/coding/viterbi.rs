@@ -2,6 +2,9 @@ use alloc::vec::Vec;
 
 use super::ConvolutionalEncoder;
 
+/// The states that are worked on together.
+const LANES: usize = 16;
+
 /// The soft-decision decoder for [`ConvolutionalEncoder`]: it finds the frame whose code agrees best with
 /// the soft bits, which are positive for 0 and negative for 1.
 ///
@@ -44,6 +47,41 @@ impl<const BITS: usize, const K: usize, const N: usize> ViterbiDecoder<BITS, K, 
     pub fn scratch(&self) -> usize {
         2 * Self::STATES + ((BITS + K - 1) * Self::STATES).div_ceil(size_of::<i32>())
     }
+
+    /// One step of the trellis. Each run of states is read whole before it is written, so that the
+    /// compiler need not fear that the slices overlap. That measures twice as fast.
+    #[inline(always)]
+    fn advance(
+        signs: [&[i32]; N],
+        soft: [i32; N],
+        old: &[i32],
+        new: &mut [i32],
+        choices: &mut [u8],
+    ) {
+        let lanes = LANES.min(Self::STATES);
+        for first in (0..Self::STATES).step_by(lanes) {
+            let mut paths = [[0; LANES]; 2];
+            for (path, register) in paths.iter_mut().zip([first, first + Self::STATES]) {
+                let before = &old[register / 2..][..lanes / 2];
+                for lane in 0..lanes {
+                    path[lane] = before[lane / 2];
+                }
+                for (signs, soft) in signs.iter().zip(soft) {
+                    let signs = &signs[register..][..lanes];
+                    for lane in 0..lanes {
+                        path[lane] += signs[lane] * soft;
+                    }
+                }
+            }
+            let ([zero, one], mut best, mut chosen) = (paths, [0; LANES], [0; LANES]);
+            for lane in 0..lanes {
+                (best[lane], chosen[lane]) =
+                    (zero[lane].max(one[lane]), u8::from(one[lane] > zero[lane]));
+            }
+            new[first..][..lanes].copy_from_slice(&best[..lanes]);
+            choices[first..][..lanes].copy_from_slice(&chosen[..lanes]);
+        }
+    }
 }
 
 #[sdf_core::block]
@@ -67,16 +105,7 @@ impl<const BITS: usize, const K: usize, const N: usize> ViterbiDecoder<BITS, K, 
             for (soft, choices) in
                 soft.as_chunks::<N>().0.iter().zip(choices.chunks_exact_mut(Self::STATES))
             {
-                for (state, (metric, choice)) in new.iter_mut().zip(choices).enumerate() {
-                    let [zero, one] = [state, state + Self::STATES].map(|register| {
-                        let terms = signs
-                            .iter()
-                            .zip(soft)
-                            .map(|(signs, &soft)| signs[register] * i32::from(soft));
-                        old[register >> 1] + terms.sum::<i32>()
-                    });
-                    (*metric, *choice) = (zero.max(one), u8::from(one > zero));
-                }
+                Self::advance(signs, soft.map(i32::from), old, new, choices);
                 (old, new) = (new, old);
             }
             let mut state = 0;
