@@ -51,10 +51,8 @@ pub enum ErrorKind {
 /// assert_eq!(error.block(), Some("shrink"));
 /// assert!(error.source().unwrap().is::<TryFromIntError>());
 /// ```
-#[derive(Debug)]
 pub struct Error(Box<Details>);
 
-#[derive(Debug)]
 struct Details {
     kind: ErrorKind,
     block: Option<String>,
@@ -113,6 +111,17 @@ impl Error {
     #[cold]
     pub(crate) fn nested(self) -> Cause {
         Box::new(Nested(self))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { kind, block, cause, .. } = &*self.0;
+        f.debug_struct("Error")
+            .field("kind", kind)
+            .field("block", block)
+            .field("cause", cause)
+            .finish()
     }
 }
 
