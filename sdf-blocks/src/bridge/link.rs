@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use sdf_core::{Stop, Token};
 
-use crate::Source;
+use crate::endpoint::pull_by_firing;
 
 /// How often an end that waits looks whether its graph is stopping.
 const PATIENCE: Duration = Duration::from_millis(5);
@@ -202,13 +202,7 @@ impl<T: Token> LinkSource<T> {
     }
 }
 
-impl<T: Token> Source for LinkSource<T> {
-    type Token = T;
-
-    fn pull(&mut self, stop: &Stop, y: &mut [T]) -> Result<usize, Box<dyn Error + Send + Sync>> {
-        Ok(self.fire(stop, y)?)
-    }
-}
+pull_by_firing!(LinkSource<T: Token>);
 
 #[sdf_core::block]
 impl<T: Token> LinkSource<T> {

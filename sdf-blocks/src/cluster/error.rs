@@ -1,8 +1,10 @@
 //! The one error of a cluster.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
+
+use crate::io::error::write_line;
 
 /// Why a cluster could not start, or could not go on.
 ///
@@ -61,11 +63,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // The text may come from outside, and must not break the line or drive a terminal.
-        for c in self.text.chars() {
-            if c.is_control() { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }?;
-        }
-        Ok(())
+        write_line(f, &self.text)
     }
 }
 

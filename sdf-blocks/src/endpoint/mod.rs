@@ -15,5 +15,7 @@ pub use padded::Padded;
 pub use slice_sink::{SliceFullError, SliceSink};
 pub use slice_source::SliceSource;
 pub use source::Source;
+#[cfg(feature = "std")]
+pub(crate) use source::pull_by_firing;
 pub use tone::Tone;
 pub use vec_sink::VecSink;

@@ -97,11 +97,23 @@ impl<S: Source> Source for Padded<S> {
     }
 }
 
+/// Implements [`Source`] for a block whose `fire` takes the stop signal and may fail.
 #[cfg(feature = "std")]
-impl<T: crate::io::FileSample> Source for crate::io::FileSource<T> {
-    type Token = T;
+macro_rules! pull_by_firing {
+    ($source:ident<T: $bound:path>) => {
+        impl<T: $bound> $crate::Source for $source<T> {
+            type Token = T;
 
-    fn pull(&mut self, stop: &Stop, y: &mut [T]) -> Result<usize, Box<dyn Error + Send + Sync>> {
-        Ok(self.fire(stop, y)?)
-    }
+            fn pull(
+                &mut self,
+                stop: &sdf_core::Stop,
+                y: &mut [T],
+            ) -> Result<usize, Box<dyn std::error::Error + Send + Sync>> {
+                Ok(self.fire(stop, y)?)
+            }
+        }
+    };
 }
+
+#[cfg(feature = "std")]
+pub(crate) use pull_by_firing;

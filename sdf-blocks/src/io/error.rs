@@ -44,15 +44,19 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Names and quoted content come from outside, and must not break the line or drive a terminal.
-        for c in format!("{}: {}", self.path.display(), self.cause).chars() {
-            if c.is_control() { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }?;
-        }
-        Ok(())
+        write_line(f, &format!("{}: {}", self.path.display(), self.cause))
     }
 }
 
 impl std::error::Error for Error {}
+
+/// Writes text that may come from outside, and must not break the line or drive a terminal.
+pub(crate) fn write_line(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    for c in text.chars() {
+        if c.is_control() { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }?;
+    }
+    Ok(())
+}
 
 /// Adds the file's name to a failure.
 pub(crate) trait Blame<T> {

@@ -15,6 +15,7 @@ use super::pipe::Pipe;
 use super::raw::{self, Layout};
 use super::sample::FileSample;
 use super::wav;
+use crate::endpoint::pull_by_firing;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -178,6 +179,8 @@ impl<T: FileSample> FileSource<T> {
         self.read_unless(|| stop.requested(), samples)
     }
 }
+
+pull_by_firing!(FileSource<T: FileSample>);
 
 impl<T> fmt::Debug for FileSource<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

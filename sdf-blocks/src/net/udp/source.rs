@@ -12,11 +12,12 @@ use sdf_core::Stop;
 
 use super::UdpOptions;
 use super::sequence::{Sequence, UdpCounts};
+use crate::endpoint::pull_by_firing;
 use crate::io::error::{Blame, refused};
 use crate::io::{Error, FileSample};
 use crate::net::items::Items;
 use crate::net::{PATIENCE, address};
-use crate::{LinkSink, LinkSource, Source, link};
+use crate::{LinkSink, LinkSource, link};
 
 const QUEUE_TOKENS: usize = 1 << 20;
 /// More than any datagram holds.
@@ -131,17 +132,7 @@ impl<T: FileSample> UdpSource<T> {
     }
 }
 
-impl<T: FileSample> Source for UdpSource<T> {
-    type Token = T;
-
-    fn pull(
-        &mut self,
-        stop: &Stop,
-        y: &mut [T],
-    ) -> Result<usize, Box<dyn std::error::Error + Send + Sync>> {
-        Ok(self.fire(stop, y)?)
-    }
-}
+pull_by_firing!(UdpSource<T: FileSample>);
 
 impl<T> fmt::Debug for UdpSource<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -8,7 +8,7 @@ use sdf_core::Stop;
 
 use super::socket::{Breach, Side, Socket};
 use super::{ZmqOptions, ZmqPattern};
-use crate::Source;
+use crate::endpoint::pull_by_firing;
 use crate::io::error::{Blame, invalid, refused};
 use crate::io::{Error, FileSample};
 use crate::net::items::Items;
@@ -193,17 +193,7 @@ impl<T: FileSample> ZmqSource<T> {
     }
 }
 
-impl<T: FileSample> Source for ZmqSource<T> {
-    type Token = T;
-
-    fn pull(
-        &mut self,
-        stop: &Stop,
-        y: &mut [T],
-    ) -> Result<usize, Box<dyn std::error::Error + Send + Sync>> {
-        Ok(self.fire(stop, y)?)
-    }
-}
+pull_by_firing!(ZmqSource<T: FileSample>);
 
 impl<T> fmt::Debug for ZmqSource<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
