@@ -320,3 +320,19 @@ sdf_graph! {
 fn a_const_path_may_share_a_name_with_an_argument() {
     assert_eq!(stream!(Namesakes::new(10), [1, 2, 3], 2), [10, 10, 11]);
 }
+
+sdf_graph! {
+    graph Asked(len: fn() -> usize) {
+        input x: u8;
+        output y: u8;
+        fn oldest(#[rate(1)] #[history(len())] x: &[u8], #[rate(1)] y: &mut [u8]) {
+            y.copy_from_slice(&x[..y.len()]);
+        }
+        x -> oldest -> y;
+    }
+}
+
+#[test]
+fn a_history_may_call_an_argument() {
+    assert_eq!(stream!(Asked::new(|| 2), [1, 2, 3], 2), [0, 0, 1]);
+}

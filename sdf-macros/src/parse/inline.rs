@@ -86,8 +86,8 @@ fn captures(signature: &Signature, graph_arguments: &[PatType], generics: &Gener
     }
     let capture = |argument: &PatType| {
         let Pat::Ident(syn::PatIdent { ident: name, .. }) = &*argument.pat else { return None };
-        let wanted =
-            mentions(lengths.clone(), name) && signature.fields().all(|field| field.name != *name);
+        let wanted = mentions(lengths.clone(), name, true)
+            && signature.fields().all(|field| field.name != *name);
         let (storage, passing) = signature::storage(&mut argument.ty.as_ref().clone(), generics);
         let value = Box::new(parse_quote!(#name));
         wanted.then(|| Field {
