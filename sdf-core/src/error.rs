@@ -31,6 +31,8 @@ pub enum ErrorKind {
     Finished,
     /// An earlier call failed or panicked.
     Poisoned,
+    /// The graph cannot run under the schedule that it was asked to. It keeps the one it had.
+    Schedule,
 }
 
 /// The error of a call on a graph. A block's own error is its [`source`](core::error::Error::source).
@@ -73,8 +75,8 @@ impl Error {
         self.0.block.as_deref()
     }
 
-    /// If the stream [ended](ErrorKind::Ended) inside `process`: how many tokens that call wrote to
-    /// the start of each output, in the order declared. Otherwise it is empty.
+    /// If the stream [ended](ErrorKind::Ended) or a source failed inside `process`: how many tokens
+    /// that call wrote to the start of each output, in the order declared. Otherwise it is empty.
     #[must_use]
     pub fn written(&self) -> &[usize] {
         &self.0.written
@@ -92,25 +94,15 @@ impl Error {
 
     #[cold]
     pub(crate) fn in_block(name: &str, cause: Cause) -> Self {
-        let (block, cause) = match cause.downcast::<Nested>() {
-            Ok(nested) => match *nested.0.0 {
-                Details { block: Some(inner), cause, .. } => (format!("{name}.{inner}"), cause),
-                Details { cause, .. } => (name.into(), cause),
-            },
-            Err(cause) => (name.into(), cause),
-        };
-        Self(Box::new(Details {
-            kind: ErrorKind::Block,
-            block: Some(block),
-            cause,
-            written: Vec::new(),
-        }))
+        let block = Some(name.into());
+        Self(Box::new(Details { kind: ErrorKind::Block, block, cause, written: Vec::new() }))
     }
 
-    /// The error of a nested graph, on its way to the parent.
+    /// The error of a block of the nested graph `name`, as its parent reports it.
     #[cold]
-    pub(crate) fn nested(self) -> Cause {
-        Box::new(Nested(self))
+    pub(crate) fn inside(mut self, name: &str) -> Self {
+        self.0.block = self.0.block.map(|block| format!("{name}.{block}"));
+        self
     }
 }
 
@@ -139,14 +131,3 @@ impl core::error::Error for Error {
         self.0.block.as_ref().map(|_| &*self.0.cause as _)
     }
 }
-
-#[derive(Debug)]
-struct Nested(Error);
-
-impl fmt::Display for Nested {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-impl core::error::Error for Nested {}

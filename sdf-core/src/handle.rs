@@ -33,7 +33,7 @@ type Counter = core::sync::atomic::AtomicU32;
 #[derive(Debug, Default)]
 pub struct Stop {
     by_user: AtomicBool,
-    /// Set while the run time calls its own workers back: after a fault, or the end of a source.
+    /// Set while the run time calls its own workers back: after a fault.
     by_graph: AtomicBool,
 }
 
@@ -81,8 +81,8 @@ impl Signals {
         self.iterations.fetch_add(iterations as _, Relaxed);
     }
 
-    /// Whether workers should hand the graph back at the next frame.
-    #[cfg(feature = "std")]
+    /// Whether there is something to see to before the next frame.
+    #[inline]
     pub fn interrupts(&self) -> bool {
         self.stop.by_user() || self.rebalance.load(Relaxed)
     }

@@ -94,9 +94,10 @@ pub use self::{
     handle::{Handle, Stop},
     plan::{Latency, Plan, Stage},
     report::{Leftover, Outcome, Report},
-    run::{Graph, Replica},
+    run::Replica,
     simd::Simd,
-    topology::Schedule,
+    stream::Graph,
+    topology::{Schedule, Scheduling},
 };
 
 /// Declares one or more dataflow graphs. Each becomes a struct.
@@ -196,11 +197,8 @@ pub mod __private {
         block::*,
         error::Cause,
         plan::{Tables, is_refused},
-        report::Report,
-        run::{Graph, Lent, Place, VACANT, window},
-        stream::{Delays, Instance, graph_info, terminal_port},
-        topology::{
-            EdgeSpec, End, Kind, NoBlock, NodeSpec, Options, Pick, Topology, Window, kind_of, node,
-        },
+        run::fused::Kernel,
+        stream::{Delays, Graph, Instance, Nesting, graph_info, terminal_port},
+        topology::{EdgeSpec, End, Kind, NoBlock, NodeSpec, Options, Pick, Topology},
     };
 }

@@ -73,50 +73,28 @@ impl Simd {
     }
 }
 
-/// Defines a function whose body is compiled for each [`Simd`] level and picked on every call.
-/// In the body, the const `LEVEL` says which.
-///
-/// The arguments stay real arguments of each version, not captures of a closure. That tells the
-/// optimiser that references do not alias, so it keeps the state of blocks in registers.
-macro_rules! multiversion {
-    (fn $name:ident[$($generic:tt)*][$($use:tt)*]($($arg:ident: $type:ty),*) -> $out:ty $body:block) => {
-        #[allow(clippy::too_many_arguments)]
-        #[inline]
-        fn $name<$($generic)*>($($arg: $type),*) -> $out {
-            #[inline(never)]
-            fn baseline<$($generic)*>($($arg: $type),*) -> $out {
-                #[allow(dead_code)]
-                const LEVEL: $crate::Simd = $crate::Simd::Baseline;
-                $body
-            }
+/// Whether code is compiled for more levels than the baseline.
+pub(crate) const HAS_LEVELS: bool = cfg!(all(feature = "std", target_arch = "x86_64"));
 
-            #[cfg(all(feature = "std", target_arch = "x86_64"))]
-            {
-                #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
-                fn avx2<$($generic)*>($($arg: $type),*) -> $out {
-                    #[allow(dead_code)]
-                    const LEVEL: $crate::Simd = $crate::Simd::Avx2;
-                    $body
-                }
-
-                #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
-                fn avx512<$($generic)*>($($arg: $type),*) -> $out {
-                    #[allow(dead_code)]
-                    const LEVEL: $crate::Simd = $crate::Simd::Avx512;
-                    $body
-                }
-
-                match $crate::Simd::current() {
-                    // SAFETY: `current` never passes `detect`, which found these features.
-                    $crate::Simd::Avx512 => return unsafe { avx512::<$($use)*>($($arg),*) },
-                    // SAFETY: likewise.
-                    $crate::Simd::Avx2 => return unsafe { avx2::<$($use)*>($($arg),*) },
-                    $crate::Simd::Baseline => {}
-                }
-            }
-            baseline::<$($use)*>($($arg),*)
-        }
+/// Compiles a function for [`Simd::Avx2`]. Call it only at that level or above.
+macro_rules! avx2 {
+    ($function:item) => {
+        #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt"))]
+        $function
     };
 }
 
-pub(crate) use multiversion;
+/// Compiles a function for [`Simd::Avx512`]. Call it only at that level.
+macro_rules! avx512 {
+    ($function:item) => {
+        #[cfg_attr(
+            target_arch = "x86_64",
+            target_feature(
+                enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl"
+            )
+        )]
+        $function
+    };
+}
+
+pub(crate) use {avx2, avx512};

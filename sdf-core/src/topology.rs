@@ -2,10 +2,7 @@
 
 use core::{fmt, marker::PhantomData};
 
-use crate::{
-    block::{Block, BlockFns, BlockInfo, Class, PortInfo, Token, TokenInfo},
-    error::Cause,
-};
+use crate::block::{Block, BlockFns, BlockInfo, Class, PortInfo, Token, TokenInfo};
 
 /// How a graph is run.
 ///
@@ -54,6 +51,52 @@ impl Schedule {
     }
 }
 
+/// A schedule with its options: what `#[schedule(..)]` says, as a value for
+/// [`Graph::set_schedule`](crate::Graph::set_schedule).
+///
+/// ```
+/// use sdf_core::{Schedule, Scheduling};
+///
+/// let pipeline = Scheduling::new(Schedule::Otac).cores(2).batch(64);
+/// assert_ne!(pipeline, Schedule::Otac.into());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scheduling {
+    schedule: Schedule,
+    batch: Option<usize>,
+    cores: Option<usize>,
+}
+
+impl Scheduling {
+    /// The schedule with the batch that suits it, on the cores that the process may use.
+    #[must_use]
+    pub const fn new(schedule: Schedule) -> Self {
+        Self { schedule, batch: None, cores: None }
+    }
+
+    /// With this many iterations in a frame.
+    #[must_use]
+    pub const fn batch(self, iterations: usize) -> Self {
+        Self { batch: Some(iterations), ..self }
+    }
+
+    /// On at most this many cores. `sequential` and `memory` always use one.
+    #[must_use]
+    pub const fn cores(self, cores: usize) -> Self {
+        Self { cores: Some(cores), ..self }
+    }
+
+    pub(crate) const fn options(self, name: &'static str) -> Options {
+        Options { name, schedule: self.schedule, batch: self.batch, cores: self.cores }
+    }
+}
+
+impl From<Schedule> for Scheduling {
+    fn from(schedule: Schedule) -> Self {
+        Self::new(schedule)
+    }
+}
+
 /// The graph's name and its `#[schedule(..)]`.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -79,35 +122,16 @@ pub struct Topology<'a> {
     pub edges: &'a [EdgeSpec],
     /// The outputs that go to `_`.
     pub discards: &'a [End],
-    /// The runs of nodes that have a fused loop at hand.
-    pub windows: &'a [Window],
     /// Whether a flattened graph was refused, and has had its error.
     pub refused: bool,
-}
-
-/// The node that failed, and why.
-pub(crate) type Fault = (usize, Cause);
-
-/// Runs a group for some samples, given the graph's blocks and the pointers that its wiring names.
-pub(crate) type Kernel = unsafe fn(*mut u8, &[*mut u8], usize) -> Result<(), Fault>;
-
-/// A node and those after it that could share a loop with it.
-#[derive(Clone, Copy)]
-pub struct Window {
-    pub(crate) first: usize,
-    pub(crate) len: usize,
-    /// The loop of the group that starts at `first`, if one does. This is a function because the
-    /// groups depend on the plan, and the plan on the windows.
-    pub(crate) kernel: fn() -> Option<Kernel>,
 }
 
 /// What a node is.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Role {
-    /// The graph's input of this number.
-    Input(usize),
-    /// The graph's output of this number.
-    Output(usize),
+    Input,
+    Output,
+    /// A block with a function of its own, or a nested graph.
     Block(&'static BlockFns),
 }
 
@@ -121,27 +145,29 @@ pub struct NodeSpec {
     pub(crate) weight: Option<f64>,
     /// Where the block lies in the graph's struct of blocks.
     pub(crate) offset: usize,
+    /// Its bytes there.
+    pub(crate) size: usize,
     pub(crate) send: bool,
     pub(crate) sync: bool,
 }
 
 impl NodeSpec {
-    /// The graph's input number `index`.
+    /// An input of the graph.
     #[must_use]
-    pub const fn input<T: Token>(name: &'static str, index: usize) -> Self {
+    pub const fn input<T: Token>(name: &'static str) -> Self {
         let info = const { &BlockInfo { outputs: Terminal::<T>::PORT, ..BlockInfo::EMPTY } };
-        Self::new(name, Role::Input(index), info)
+        Self::new(name, Role::Input, info)
     }
 
-    /// The graph's output number `index`.
+    /// An output of the graph.
     #[must_use]
-    pub const fn output<T: Token>(name: &'static str, index: usize) -> Self {
+    pub const fn output<T: Token>(name: &'static str) -> Self {
         let info = const { &BlockInfo { inputs: Terminal::<T>::PORT, ..BlockInfo::EMPTY } };
-        Self::new(name, Role::Output(index), info)
+        Self::new(name, Role::Output, info)
     }
 
     pub(crate) const fn new(name: &'static str, role: Role, info: &'static BlockInfo) -> Self {
-        Self { name, role, info, weight: None, offset: 0, send: true, sync: true }
+        Self { name, role, info, weight: None, offset: 0, size: 0, send: true, sync: true }
     }
 
     /// With the weight written in the graph.
@@ -156,12 +182,13 @@ impl NodeSpec {
         Self { send, sync, ..self }
     }
 
-    /// The same block in the graph that flattens its own, whose blocks lie at `offset` there.
+    /// The same block under this name, in a field at `offset`: its own, or that of a flattened graph.
     #[must_use]
-    pub const fn flattened(self, name: &'static str, offset: usize) -> Self {
+    pub const fn placed(self, name: &'static str, offset: usize) -> Self {
         Self { name, offset: self.offset + offset, ..self }
     }
 
+    #[inline(always)]
     pub(crate) const fn is_block(&self) -> bool {
         matches!(self.role, Role::Block(_))
     }
@@ -173,51 +200,29 @@ impl<T: Token> Terminal<T> {
     const PORT: &'static [PortInfo] = &[PortInfo::plain(1, TokenInfo::of::<T>())];
 }
 
-/// A block type as a value, so that generated code names each type once.
-pub struct Kind<B>(PhantomData<fn() -> B>);
-
-impl<B> Clone for Kind<B> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<B> Copy for Kind<B> {}
+/// Looks for the signature of `B`.
+pub struct Kind<B>(PhantomData<B>);
 
 impl<B: Block> Kind<B> {
-    /// The kind of `B`.
-    pub const OF: Self = Self(PhantomData);
+    /// The node of such a block, still without name and place.
+    pub const NODE: NodeSpec = {
+        let role = Role::Block(&BlockFns::of::<B>());
+        NodeSpec { size: size_of::<B>(), ..NodeSpec::new("", role, B::INFO) }
+    };
+    /// Whether it is a graph.
+    pub const IS_GRAPH: bool = B::INFO.nested().is_some();
 }
 
-/// What [`Kind::OF`] falls back on for a type that is no block. The analysis then words the error.
+/// What [`Kind`] falls back on for a type that is no block. The analysis then words the error.
 pub trait NoBlock {
     /// A stand-in.
-    const OF: Kind<Impostor> = Kind::<Impostor>::OF;
+    const NODE: NodeSpec =
+        NodeSpec::new("", Role::Input, &BlockInfo { class: Class::NotABlock, ..BlockInfo::EMPTY });
+    /// It is none.
+    const IS_GRAPH: bool = false;
 }
 
 impl<B> NoBlock for Kind<B> {}
-
-/// The block of [`NoBlock`].
-pub struct Impostor;
-
-// SAFETY: it has no ports and takes none.
-#[allow(unsafe_code)]
-unsafe impl Block for Impostor {
-    const INFO: &'static BlockInfo = &BlockInfo { class: Class::Impostor, ..BlockInfo::EMPTY };
-}
-
-/// The kind of a field.
-#[must_use]
-pub const fn kind_of<S, B: Block>(_: fn(&S) -> &B) -> Kind<B> {
-    Kind(PhantomData)
-}
-
-/// The node for a block that lies at `offset` in the graph's struct of blocks.
-#[must_use]
-pub const fn node<B: Block>(_: Kind<B>, name: &'static str, offset: usize) -> NodeSpec {
-    let role = Role::Block(const { &BlockFns::of::<B>() });
-    NodeSpec { offset, ..NodeSpec::new(name, role, B::INFO) }
-}
 
 /// How an edge names a port.
 #[derive(Clone, Copy, Debug)]
@@ -230,9 +235,9 @@ pub enum Pick {
     Name(&'static str, u64),
 }
 
-/// One end of an edge: a node and its port.
+/// One end of an edge: a node, its port, and the row of the token type that rustc checked for it.
 #[derive(Clone, Copy, Debug)]
-pub struct End(pub usize, pub Pick);
+pub struct End(pub usize, pub Pick, pub usize);
 
 /// An edge: from, to, and the delay.
 #[derive(Clone, Copy, Debug)]

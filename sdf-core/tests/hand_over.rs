@@ -27,7 +27,7 @@ mod sync {
 
 use std::sync::Arc;
 
-use conveyor::{Conveyor, Post, Ticket};
+use conveyor::{Assignment, Conveyor, Ticket};
 use loom::{cell::UnsafeCell, thread};
 
 struct Line {
@@ -66,12 +66,12 @@ const PLAIN: Scenario = Scenario {
     completed: 3,
 };
 
-fn work(line: &Line, scenario: Scenario, post: Post) {
-    let next = std::cell::Cell::new(post.replica as u64);
-    let admit = || next.replace(next.get() + post.replicas as u64) < scenario.admitted;
-    line.conveyor.work(post, admit, |ticket| {
-        touch(&line.slots[ticket.slot], |log| log.push((ticket.frame, post.stage)));
-        if post.stage == 0 {
+fn work(line: &Line, scenario: Scenario, assignment: Assignment) {
+    let next = std::cell::Cell::new(assignment.replica as u64);
+    let admit = || next.replace(next.get() + assignment.replicas as u64) < scenario.admitted;
+    line.conveyor.work(assignment, admit, |ticket| {
+        touch(&line.slots[ticket.slot], |log| log.push((ticket.frame, assignment.stage)));
+        if assignment.stage == 0 {
             if !ticket.take_turn(0) || !(scenario.in_turn)(line, ticket) {
                 return false;
             }
@@ -95,15 +95,15 @@ fn check(scenario: Scenario) {
             state: UnsafeCell::default(),
         });
         line.conveyor.reset(scenario.frames);
-        let mut posts = (0..).zip(scenario.replicas).flat_map(|(stage, &replicas)| {
-            (0..replicas).map(move |replica| Post { stage, replica, replicas })
+        let mut assignments = (0..).zip(scenario.replicas).flat_map(|(stage, &replicas)| {
+            (0..replicas).map(move |replica| Assignment { stage, replica, replicas })
         });
-        let own = posts.next().unwrap();
-        let spawn = |post| {
+        let own = assignments.next().unwrap();
+        let spawn = |assignment| {
             let line = line.clone();
-            thread::spawn(move || work(&line, scenario, post))
+            thread::spawn(move || work(&line, scenario, assignment))
         };
-        let others: Vec<_> = posts.map(spawn).collect();
+        let others: Vec<_> = assignments.map(spawn).collect();
         work(&line, scenario, own);
         others.into_iter().for_each(|other| other.join().unwrap());
 

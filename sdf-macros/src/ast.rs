@@ -214,14 +214,15 @@ impl Signature {
         self.ports().any(|port| matches!(port.shape, Shape::Slice { .. }))
     }
 
-    /// Whether it can join a fused loop.
-    pub fn is_scalar(&self) -> bool {
-        self.ending == Ending::Never
-            && self.ports().all(|port| matches!(port.shape, Shape::One))
-            && !self
-                .parameters
-                .iter()
-                .any(|it| matches!(it, Parameter::Scratch { .. } | Parameter::Stop))
+    pub fn scratch(&self) -> impl Iterator<Item = (&Type, &Expr)> {
+        self.parameters.iter().filter_map(|it| match it {
+            Parameter::Scratch { token, len } => Some((&**token, &**len)),
+            _ => None,
+        })
+    }
+
+    pub fn takes_stop(&self) -> bool {
+        self.parameters.iter().any(|it| matches!(it, Parameter::Stop))
     }
 }
 

@@ -8,8 +8,8 @@ use super::{
     tables::{Edge, NONE, Node},
 };
 use crate::{
-    block::{PortInfo, port_at, port_count},
-    topology::{End, Pick, Role, Topology},
+    block::{PortInfo, UNCHECKED, port_at, port_count},
+    topology::{EdgeSpec, End, Pick, Role, Topology},
 };
 
 /// One side of one node.
@@ -42,8 +42,8 @@ impl Side {
         match pick {
             _ if count == 0 => {
                 let why = match self.role {
-                    Role::Input(_) => "it is an input of the graph, so edges can only start there",
-                    Role::Output(_) => "it is an output of the graph, so edges can only end there",
+                    Role::Input => "it is an input of the graph, so edges can only start there",
+                    Role::Output => "it is an output of the graph, so edges can only end there",
                     Role::Block(_) => "turn the edge round, or add the port to its signature",
                 };
                 refusal.at(site, "`{}` has no {}s: {}", &[node, noun, Text(why)]);
@@ -54,19 +54,7 @@ impl Side {
                 let format = "`{}` has {}, so the edge must pick one";
                 refusal.at(site, format, &[node, Count(count as u128, self.noun)]);
             }
-            Pick::Index(index) if index < count => {
-                let port = port_at(self.ports, index);
-                if port.by_index {
-                    return Some(index);
-                }
-                let format = "{} {} of `{}` follows an array of ports, so pick it by name: `{}.{}`";
-                refusal.at(
-                    site,
-                    format,
-                    &[noun, Number(index as u128), node, node, Text(port.name)],
-                );
-                return None;
-            }
+            Pick::Index(index) if index < count => return Some(index),
             Pick::Index(index) => {
                 refusal.at(site, "`{}` has no {} {}", &[node, noun, Number(index as u128)]);
             }
@@ -108,6 +96,27 @@ impl Side {
         None
     }
 
+    /// The number of the port at this end of an edge, provided that rustc has checked its type.
+    const fn find_checked(self, end: End, site: Site, refusal: &mut Refusal) -> Option<usize> {
+        let End(_, pick, row) = end;
+        let Some(index) = self.find(pick, site, refusal) else { return None };
+        let port = port_at(self.ports, index);
+        let node = Text(self.node);
+        let noun = Text(self.noun);
+        if row == port.row {
+            return Some(index);
+        } else if row == UNCHECKED {
+            let format = "the token type of this {} of `{}` cannot be checked here: if its type is generic, \
+                          bound it with `Filter<In, Out>` or with the bounds of its `impl`, not with `Block`; \
+                          otherwise pick the port by name or number";
+            refusal.at(site, format, &[noun, node]);
+        } else {
+            let format = "{} {} of `{}` follows an array of ports, so pick it by name: `{}.{}`";
+            refusal.at(site, format, &[noun, Number(index as u128), node, node, Text(port.name)]);
+        }
+        None
+    }
+
     /// Appends the port as an edge would name it.
     const fn spell(self, index: usize, refusal: &mut Refusal) {
         let port = port_at(self.ports, index);
@@ -138,7 +147,7 @@ impl Side {
     }
 }
 
-/// Fills in the ends, rates and lists of the edges.
+/// Fills in the ends, rates and lists of the edges, and the records of the discards behind them.
 pub(super) const fn connect(
     topology: &Topology<'_>,
     nodes: &mut [Node],
@@ -146,14 +155,16 @@ pub(super) const fn connect(
     refusal: &mut Refusal,
 ) -> bool {
     let mut index = 0;
-    while index < edges.len() {
-        let crate::topology::EdgeSpec(End(from, from_pick), End(to, to_pick), delay) =
-            topology.edges[index];
+    while index < topology.edges.len() {
+        let EdgeSpec(start, end, delay) = topology.edges[index];
+        let (from, to) = (start.0, end.0);
         let (source, target) = (Side::outputs(&nodes[from]), Side::inputs(&nodes[to]));
-        let Some(from_port) = source.find(from_pick, Site::Edge(index), refusal) else {
+        let Some(from_port) = source.find_checked(start, Site::Edge(index), refusal) else {
             return false;
         };
-        let Some(to_port) = target.find(to_pick, Site::Edge(index), refusal) else { return false };
+        let Some(to_port) = target.find_checked(end, Site::Edge(index), refusal) else {
+            return false;
+        };
         let earlier = feeder(&nodes[to], edges, to_port);
         if earlier != NONE {
             refusal.at(Site::Edge(index), "", &[]);
@@ -184,10 +195,21 @@ pub(super) const fn connect(
 
     let mut index = 0;
     while index < topology.discards.len() {
-        let End(node, pick) = topology.discards[index];
-        if Side::outputs(&nodes[node]).find(pick, Site::Discard(index), refusal).is_none() {
+        let End(from, pick, _) = topology.discards[index];
+        let source = Side::outputs(&nodes[from]);
+        let Some(from_port) = source.find(pick, Site::Discard(index), refusal) else {
             return false;
-        }
+        };
+        let output = port_at(source.ports, from_port);
+        edges[topology.edges.len() + index] = Edge {
+            from,
+            from_port,
+            to: from,
+            produce: output.rate as u64,
+            token: output.token,
+            discarded: true,
+            ..Edge::BLANK
+        };
         index += 1;
     }
 
@@ -257,7 +279,7 @@ const fn is_discarded(
     port: usize,
     refusal: &mut Refusal,
 ) -> bool {
-    while let [End(from, pick), rest @ ..] = discards {
+    while let [End(from, pick, _), rest @ ..] = discards {
         if *from == node
             && matches!(side.find(*pick, Site::Nowhere, refusal), Some(found) if found == port)
         {

@@ -23,16 +23,36 @@ impl Horizon {
         if self.den == 1 {
             self.num * repetitions
         } else {
-            (self.num * repetitions).div_ceil(self.den)
+            (self.num as u128 * repetitions as u128).div_ceil(self.den as u128) as u64
         }
     }
 
+    #[inline]
+    pub const fn floor(self) -> u64 {
+        if self.den == 1 { self.num } else { self.num / self.den }
+    }
+
+    #[inline]
+    pub const fn is_before(self, other: Self) -> bool {
+        (self.num as u128 * other.den as u128) < other.num as u128 * self.den as u128
+    }
+
+    #[inline]
     pub const fn min(self, other: Self) -> Self {
-        if self.num as u128 * other.den as u128 <= other.num as u128 * self.den as u128 {
-            self
-        } else {
-            other
-        }
+        if other.is_before(self) { other } else { self }
+    }
+
+    /// The same place in iterations of a nested graph, counted from the `fired` that it has done.
+    pub const fn inside(self, repetitions: u64, fired: u64) -> Self {
+        let num =
+            self.num.saturating_mul(repetitions).saturating_sub(fired.saturating_mul(self.den));
+        Self { num, den: self.den }
+    }
+
+    /// The inverse of [`Horizon::inside`].
+    pub const fn outside(self, repetitions: u64, fired: u64) -> Self {
+        let num = self.num.saturating_add(fired.saturating_mul(self.den));
+        Self { num, den: self.den.saturating_mul(repetitions) }
     }
 
     /// No further than every source that can end is known to reach. Blocks must not run ahead of
@@ -40,7 +60,7 @@ impl Horizon {
     pub const fn behind_sources(mut self, nodes: &[Node], fired: &[u64]) -> Self {
         let mut node = 0;
         while node < nodes.len() && nodes[node].first_in == NONE {
-            if nodes[node].spec.info.can_end() {
+            if nodes[node].spec.info.is_read_ahead() {
                 self = self.min(Self { num: fired[node], den: nodes[node].repetitions });
             }
             node += 1;

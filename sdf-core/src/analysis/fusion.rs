@@ -1,131 +1,396 @@
-//! Chooses the groups of scalar blocks that run as one loop.
+//! Chooses the groups of blocks that run as one loop.
 //!
-//! Stateless groups are vectorised. Groups with state go sample by sample, which lets the
-//! recurrences of all their blocks overlap. So the two kinds are kept apart, but for a short
-//! stateless stretch between stateful tasks.
+//! Stateless groups are vectorised. Groups with state go round by round, which lets the recurrences
+//! of all their blocks overlap. So the two kinds are kept apart, but for a short stateless stretch
+//! between stateful blocks. A feedback loop of any length is one group, unless its delays are so
+//! long that its slice blocks do better on many firings at once.
 
 use super::{
+    firing::{ABSENT, Horizon, ready},
+    layout::{Form, Group, Request, lay_out, rounds},
     tables::{Edge, NONE, Node, Ratio, Summary},
-    weights::load,
+    weights::{PICOS_PER_NANO, busiest, load},
 };
-use crate::{block::PortInfo, topology::Window};
+use crate::{
+    block::{Grain, PortInfo},
+    topology::Schedule,
+};
 
-/// Blocks in a fused loop. Each node names the types of this many, so build time stays linear.
-pub(crate) const WINDOW: usize = 16;
-/// Inputs, and likewise outputs, of a fused block.
-pub(crate) const PORTS: usize = 8;
-/// Edges out of a fused block.
-pub(crate) const EDGES_OUT: usize = 8;
-/// Bytes that a fused block makes per firing.
-pub(crate) const BYTES_OUT: usize = 128;
-/// Stateless blocks that may sit between the stateful tasks of a group.
+/// Blocks and feedback loops in a group. More would only run out of registers.
+const LINKS: usize = 16;
+/// Stateless blocks that may sit between the stateful ones of a group.
 const BRIDGE: usize = 2;
+/// Tokens that a port may move in a round, outside feedback loops. With more, a block's own loop does as well.
+const ROUND_TOKENS: u64 = 16;
+/// Rounds that a stateless group passes from block to block at a time. That is eight vectors of
+/// `f32`, so the latency of one operation is hidden behind the others. AVX-512 takes twice as many.
+pub(crate) const TILE: usize = 64;
+/// Tokens that a chunk puts on a long delay or a history inside a group. Its buffer needs room for them.
+const CHUNK_TOKENS: u64 = 256;
+/// The same under `memory`.
+const LEAN_CHUNK_TOKENS: u64 = 16;
+/// Calls in the loop of a whole graph that is compiled for the sake of short calls alone.
+const SHORT_CALLS: usize = 64;
+/// What a step costs in a short call, and likewise a call of a block with history, in the unit of weights.
+const STEP_NANOS: u64 = 60;
+
+/// The graph, and the counts for its simulations.
+struct Fuser<'a> {
+    nodes: &'a mut [Node],
+    edges: &'a mut [Edge],
+    fired: &'a mut [u64],
+    summary: &'a Summary,
+}
 
 pub(super) const fn fuse(
     nodes: &mut [Node],
-    edges: &[Edge],
-    summary: &Summary,
-    mut windows: &[Window],
+    edges: &mut [Edge],
+    summary: &mut Summary,
+    fired: &mut [u64],
 ) {
-    let mut taken = 0;
-    while let [Window { first, len, .. }, rest @ ..] = windows {
-        if *first >= taken {
-            let end = group_end(nodes, edges, summary, *first, *first + *len);
-            if end > *first + 1 || (end > *first && nodes[*first].looped) {
-                (nodes[*first].group_end, taken) = (end, end);
+    let mut node = 0;
+    while node < nodes.len() {
+        fired[node] = ABSENT;
+        node += 1;
+    }
+    let mut node = summary.inputs;
+    let end = nodes.len() - summary.outputs;
+    let mut fuser = Fuser { nodes, edges, fired, summary };
+    while node < end && has_groups(summary) {
+        node = fuser.group_from(node, end);
+    }
+
+    let is_memory = matches!(summary.options.schedule, Schedule::Memory);
+    let chunk_tokens = if is_memory { LEAN_CHUNK_TOKENS } else { CHUNK_TOKENS };
+    let request = Request { form: Form::Whole, start: 0, end: nodes.len(), tile: 1, chunk_tokens };
+    summary.whole = lay_out(nodes, edges, fired, request);
+    mark_steps(nodes, edges, summary);
+    summary.only_group = only_group(nodes);
+    summary.short = match summary.whole {
+        _ if summary.only_group != NONE => u64::MAX,
+        Some(Group { lean: true, .. }) if is_memory => u64::MAX,
+        Some(whole) if !is_memory && whole.calls <= SHORT_CALLS => short_call(nodes, summary),
+        _ => 0,
+    };
+}
+
+const fn has_groups(summary: &Summary) -> bool {
+    !matches!(summary.options.schedule, Schedule::Memory | Schedule::Paps)
+}
+
+impl Fuser<'_> {
+    /// Makes the longest group from `start`, if there is one, and returns the node after it.
+    const fn group_from(&mut self, start: usize, limit: usize) -> usize {
+        let first_end = self.nodes[start].loop_end;
+        let looped = self.nodes[start].looped;
+        let mut end = self.reach(start, limit);
+        while end > start + 1 || (end > start && looped) {
+            if self.adopt(start, end) {
+                return end;
+            }
+            // Without its last block or loop, it may fit.
+            let last = end;
+            while end > start && self.nodes[end - 1].loop_end == last {
+                end -= 1;
             }
         }
-        windows = rest;
+        if looped {
+            self.group_parts(start, first_end);
+        }
+        first_end
+    }
+
+    /// The end of the blocks and whole feedback loops from `start` that would gain from one loop.
+    const fn reach(&mut self, start: usize, limit: usize) -> usize {
+        let serial = self.nodes[start].is_serial();
+        let mut end = start;
+        let mut next = start;
+        let mut links = 0;
+        while next < limit && links < LINKS && next - end <= BRIDGE {
+            let alike = self.nodes[next].is_serial() == serial;
+            let after = self.nodes[next].loop_end;
+            let joins = if self.nodes[next].looped {
+                serial && self.is_tight(next, after)
+            } else if serial {
+                matches!(self.nodes[next].spec.info.grain, Grain::Token | Grain::Array)
+            } else {
+                alike && self.is_scalar(next, start)
+            };
+            let is_alone = next == start && self.nodes[start].looped;
+            if !joins
+                || self.nodes[next].spec.info.can_end()
+                || !(is_alone || self.has_short_round(start, after))
+                || !fits_stage(self.nodes, self.edges, self.summary, start, after)
+            {
+                break;
+            }
+            end = if alike { after } else { end };
+            next = after;
+            links += 1;
+        }
+        end
+    }
+
+    /// Whether `node` moves single tokens, as often as `first` does.
+    const fn is_scalar(&self, node: usize, first: usize) -> bool {
+        matches!(self.nodes[node].spec.info.grain, Grain::Token)
+            && !self.nodes[node].spec.info.can_end()
+            && self.nodes[node].repetitions == self.nodes[first].repetitions
+    }
+
+    const fn has_short_round(&self, start: usize, end: usize) -> bool {
+        let rounds = rounds(self.nodes, start, end);
+        let mut node = start;
+        while node < end {
+            let info = self.nodes[node].spec.info;
+            let rate = busiest(info.outputs, busiest(info.inputs, 1));
+            if self.nodes[node].repetitions / rounds * rate as u64 > ROUND_TOKENS {
+                return false;
+            }
+            node += 1;
+        }
+        true
+    }
+
+    /// Whether a feedback loop is best run round by round: it has no slice block, or its delays do
+    /// not let those do many firings at once.
+    const fn is_tight(&mut self, start: usize, end: usize) -> bool {
+        let many = match coarsest(self.nodes, start, end) {
+            Grain::Token | Grain::Array => return true,
+            Grain::Slice => 32,
+            Grain::Window => 4,
+        };
+        let horizon = Horizon { num: many, den: rounds(self.nodes, start, end) };
+        let mut node = start;
+        while node < end {
+            self.fired[node] = 0;
+            node += 1;
+        }
+        let mut tight = false;
+        let mut node = start;
+        while node < end {
+            self.fired[node] = ready(self.nodes, self.edges, self.fired, node, horizon);
+            tight |= self.fired[node] < horizon.firings(self.nodes[node].repetitions);
+            node += 1;
+        }
+        while node > start {
+            node -= 1;
+            self.fired[node] = ABSENT;
+        }
+        tight
+    }
+
+    /// Fuses the scalar stretches of a feedback loop that is swept at run time.
+    const fn group_parts(&mut self, mut start: usize, limit: usize) {
+        while start < limit {
+            let mut end = start;
+            while end < limit && self.is_scalar(end, start) {
+                end += 1;
+            }
+            let gains = end > start + 1 || (end > start && self.has_back_edge(start, end));
+            start = if gains && self.adopt(start, end) { end } else { start + 1 };
+        }
+    }
+
+    const fn has_back_edge(&self, start: usize, end: usize) -> bool {
+        let mut node = start;
+        while node < end {
+            let mut index = self.nodes[node].first_in;
+            while index != NONE {
+                if self.edges[index].from >= node && self.edges[index].from < end {
+                    return true;
+                }
+                index = self.edges[index].next_in;
+            }
+            node += 1;
+        }
+        false
+    }
+
+    /// Makes these nodes a group, if they can be laid out as one.
+    const fn adopt(&mut self, start: usize, end: usize) -> bool {
+        let tile = self.tile(start, end);
+        let mut request =
+            Request { form: Form::Step, start, end, tile, chunk_tokens: CHUNK_TOKENS };
+        let mut group = lay_out(self.nodes, self.edges, self.fired, request);
+        if group.is_none() && tile > 1 {
+            request.tile = 1;
+            group = lay_out(self.nodes, self.edges, self.fired, request);
+        }
+        self.nodes[start].group = group;
+        group.is_some()
+    }
+
+    const fn tile(&self, start: usize, end: usize) -> usize {
+        let mut tile = 2 * TILE;
+        let mut node = start;
+        while node < end {
+            let info = self.nodes[node].spec.info;
+            let bytes = bytes(info.outputs);
+            if info.stateful || bytes > size_of::<[f32; 4]>() {
+                return 1;
+            } else if bytes > size_of::<f32>() {
+                tile = TILE;
+            }
+            node += 1;
+        }
+        if self.has_back_edge(start, end) { 1 } else { tile }
     }
 }
 
-/// Marks the edges whose tokens never leave a fused loop. A group that is only part of a larger
-/// loop has none, as its members may have to fire one by one.
-pub(super) const fn mark_registers(nodes: &[Node], edges: &mut [Edge], summary: &Summary) {
-    let (mut node, mut start, mut end) = (0, 0, 0);
-    while node < nodes.len() {
-        let last = nodes[node].group_end;
-        if last > 0
-            && nodes[last - 1].task_end == last
-            && (node == 0 || nodes[node - 1].task_end == node)
-            && fits_stage(nodes, edges, summary, node, last)
-        {
-            (start, end) = (node, last);
-        }
-        let mut index = nodes[node].first_in;
-        while index != NONE {
-            let edge = &mut edges[index];
-            edge.in_register = node < end && edge.from >= start && edge.delay == 0;
-            index = edge.next_in;
+/// The size of one token from each port.
+const fn bytes(mut ports: &[PortInfo]) -> usize {
+    let mut sum = 0_usize;
+    while let [port, rest @ ..] = ports {
+        sum = sum.saturating_add(port.token.size);
+        ports = rest;
+    }
+    sum
+}
+
+const fn coarsest(nodes: &[Node], mut node: usize, end: usize) -> Grain {
+    let mut grain = Grain::Token;
+    while node < end {
+        let own = nodes[node].spec.info.grain;
+        if nodes[node].spec.is_block() && own as u8 > grain as u8 {
+            grain = own;
         }
         node += 1;
     }
+    grain
 }
 
-/// The end of the longest group from `start`: whole tasks, or else a part of one loop.
-const fn group_end(
-    nodes: &[Node],
-    edges: &[Edge],
-    summary: &Summary,
-    start: usize,
-    limit: usize,
-) -> usize {
-    let mut reach = start;
-    while reach < limit
-        && is_fusable(nodes, edges, reach)
-        && nodes[reach].repetitions == nodes[start].repetitions
-    {
-        reach += 1;
+/// The grain of a graph as a block of another. One that would lose much vector code by going round
+/// by round counts as a slice block, so that only a feedback loop inlines it.
+pub(crate) const fn grain(nodes: &[Node], summary: &Summary) -> Grain {
+    let mut stateful = false;
+    let mut vectorised = 0;
+    let mut multirate = false;
+    let mut node = 0;
+    while node < nodes.len() {
+        stateful |= nodes[node].is_serial();
+        multirate |= nodes[node].repetitions > 1;
+        vectorised += (nodes[node].spec.is_block() && !goes_by_rounds(nodes, node)) as usize;
+        node += 1;
     }
-    let task_end = nodes[start].task_end;
-    if task_end > reach || (start > 0 && nodes[start - 1].task_end == task_end) {
-        return if reach < task_end { reach } else { task_end };
+    match coarsest(nodes, 0, nodes.len()) {
+        Grain::Window => Grain::Window,
+        _ if summary.whole.is_none() || (stateful && vectorised > BRIDGE) => Grain::Slice,
+        // A slice block in a fused feedback loop does one firing at a time in any case.
+        Grain::Slice if vectorised > 0 => Grain::Slice,
+        _ if multirate => Grain::Array,
+        _ => Grain::Token,
     }
-    let stateful = nodes[start].task_is_stateful();
-    let (mut end, mut next) = (task_end, task_end);
-    while next < reach && nodes[next].task_end <= reach && next - end <= BRIDGE {
-        let alike = nodes[next].task_is_stateful() == stateful;
-        next = nodes[next].task_end;
-        if !(alike || stateful) || !fits_stage(nodes, edges, summary, start, next) {
+}
+
+/// Whether a block does its firings one by one, even in a long call.
+const fn goes_by_rounds(nodes: &[Node], node: usize) -> bool {
+    let mut first = node + 1;
+    while first > 0 {
+        first -= 1;
+        if let Some(group) = &nodes[first].group {
+            if node < group.end {
+                return group.tile == 1;
+            }
             break;
         }
-        end = if alike { next } else { end };
     }
-    end
-}
-
-const fn is_fusable(nodes: &[Node], edges: &[Edge], node: usize) -> bool {
     let info = nodes[node].spec.info;
-    let (mut index, mut count) = (nodes[node].first_out, 0);
-    while index != NONE {
-        // Only `delay(0)` makes an edge that points backwards with no delay.
-        if edges[index].to <= node && edges[index].delay == 0 {
-            return false;
-        }
-        (index, count) = (edges[index].next_out, count + 1);
-    }
-    info.scalar
-        && info.inputs.len() <= PORTS
-        && info.outputs.len() <= PORTS
-        && count <= EDGES_OUT
-        && bytes(info.outputs, info.outputs.len()) <= BYTES_OUT
+    info.stateful && matches!(info.grain, Grain::Token | Grain::Array)
 }
 
-/// The size of one token from each of the first `count` ports.
-pub(crate) const fn bytes(ports: &[PortInfo], mut count: usize) -> usize {
-    let mut sum = 0;
-    while count > 0 {
-        count -= 1;
-        sum += ports[count].token.size;
+/// Up to how many iterations the loop of the whole graph gains more by having no steps than it loses
+/// by firing blocks one iteration at a time.
+const fn short_call(nodes: &[Node], summary: &Summary) -> u64 {
+    let step = (STEP_NANOS * PICOS_PER_NANO) as u128;
+    let mut gain = 2 * step;
+    let mut loss = 0;
+    let mut node = 0;
+    while node < nodes.len() {
+        let own = &nodes[node];
+        gain += if own.step_end > 0 && !own.idle { step } else { 0 };
+        if own.spec.is_block() && !goes_by_rounds(nodes, node) {
+            loss += own.cost() as u128 * own.repetitions as u128;
+            loss += if matches!(own.spec.info.grain, Grain::Window) { step } else { 0 };
+        }
+        node += 1;
     }
-    sum
+    match gain.checked_div(loss) {
+        _ if summary.total > 4 * gain => 0,
+        Some(iterations) if iterations < CHUNK_TOKENS as u128 => iterations as u64,
+        _ => CHUNK_TOKENS,
+    }
+}
+
+const fn only_group(nodes: &[Node]) -> usize {
+    let mut found = NONE;
+    let mut node = 0;
+    while node < nodes.len() {
+        let end = nodes[node].step_end;
+        let is_group =
+            matches!(nodes[node].group, Some(group) if group.end == end && group.rounds == 1);
+        if is_group && nodes[node].fused && found == NONE {
+            found = node;
+        } else if nodes[node].spec.is_block() || !nodes[node].idle {
+            return NONE;
+        }
+        node = end;
+    }
+    found
+}
+
+/// Divides the nodes into steps, and marks the edges that need little room because they lie inside
+/// a fused one. A group that is only part of a step has none, as its members may have to fire one by one.
+pub(super) const fn mark_steps(nodes: &mut [Node], edges: &mut [Edge], summary: &Summary) {
+    let mut step_end = 0;
+    let mut step: Option<Group> = None;
+    let mut step_start = 0;
+    let mut node = 0;
+    while node < nodes.len() {
+        let group = match nodes[node].group {
+            Some(group)
+                if has_groups(summary) && fits_stage(nodes, edges, summary, node, group.end) =>
+            {
+                Some(group)
+            }
+            _ => None,
+        };
+        nodes[node].fused = group.is_some();
+        nodes[node].step_end = 0;
+        if node == step_end {
+            step_start = node;
+            step_end = nodes[node].loop_end;
+            step = None;
+            if let Some(Group { end, .. }) = group
+                && end >= step_end
+            {
+                step_end = end;
+                step = group;
+            }
+            nodes[node].step_end = step_end;
+        }
+        let mut index = nodes[node].first_outlet;
+        while index != NONE {
+            let edge = &mut edges[index];
+            edge.fused_room = match step {
+                Some(group) if edge.to >= step_start && edge.to < step_end => {
+                    let tokens = nodes[node].repetitions / group.rounds * edge.produce;
+                    let is_local = edge.places[Form::Step as usize].local != NONE;
+                    Some(if is_local { 0 } else { group.chunk as u64 * tokens })
+                }
+                _ => None,
+            };
+            index = edge.next_outlet;
+        }
+        node += 1;
+    }
 }
 
 /// Whether these nodes, run as one step, keep something from one frame to the next.
 pub(crate) const fn keeps_state(nodes: &[Node], edges: &[Edge], start: usize, end: usize) -> bool {
     let mut node = start;
     while node < end {
-        if nodes[node].task_is_stateful() {
+        if nodes[node].is_serial() {
             return true;
         }
         let mut index = nodes[node].first_in;
@@ -141,7 +406,7 @@ pub(crate) const fn keeps_state(nodes: &[Node], edges: &[Edge], start: usize, en
 }
 
 /// Whether these nodes can run as one step without lengthening the period.
-pub(crate) const fn fits_stage(
+const fn fits_stage(
     nodes: &[Node],
     edges: &[Edge],
     summary: &Summary,
@@ -150,6 +415,7 @@ pub(crate) const fn fits_stage(
 ) -> bool {
     nodes[start].stage == nodes[end - 1].stage
         && (nodes[start].replicas == 1
-            || !keeps_state(nodes, edges, start, end)
-            || !Ratio::new(load(nodes, start, end), 1).exceeds(summary.period))
+            || (nodes[start].in_intake == nodes[end - 1].in_intake
+                && (!keeps_state(nodes, edges, start, end)
+                    || !Ratio::new(load(nodes, start, end), 1).exceeds(summary.period))))
 }

@@ -29,7 +29,7 @@ impl Firing {
 }
 
 pub(crate) const fn is_listed(node: &Node) -> bool {
-    node.spec.is_block() && !node.spec.info.can_end()
+    node.spec.is_block() && !node.spec.info.is_read_ahead()
 }
 
 /// How many firings a period of `iterations` lists.

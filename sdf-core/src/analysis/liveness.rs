@@ -18,7 +18,7 @@ use crate::block::Class;
 /// Splitting recurses, and rustc limits the depth of calls.
 const MAX_DEPTH: usize = 16;
 
-/// Gives each node its task. Overlapping spans of back edges make one loop.
+/// Gives each node its loop. Overlapping spans of back edges make one loop.
 pub(super) const fn mark_loops(nodes: &mut [Node], edges: &[Edge]) {
     let mut start = 0;
     while start < nodes.len() {
@@ -34,7 +34,8 @@ pub(super) const fn mark_loops(nodes: &mut [Node], edges: &[Edge]) {
             node += 1;
         }
         while start < end {
-            (nodes[start].task_end, nodes[start].looped) = (end, looped);
+            (nodes[start].loop_end, nodes[start].looped) = (end, looped);
+            nodes[start].task_end = end;
             start += 1;
         }
     }
@@ -54,10 +55,10 @@ pub(super) const fn liveness(
     let mut proof = Proof { nodes, edges, fired: work.counts, marks: work.links, steps: 0 };
     let mut start = 0;
     while start < nodes.len() {
-        if nodes[start].looped && !proof.prove(start, nodes[start].task_end, 0, refusal) {
+        if nodes[start].looped && !proof.prove(start, nodes[start].loop_end, 0, refusal) {
             return false;
         }
-        start = nodes[start].task_end;
+        start = nodes[start].loop_end;
     }
     true
 }

@@ -35,7 +35,7 @@ const fn is_held_back(mut nodes: &[Node], mut edges: &[Edge]) -> bool {
     let (mut sources, mut ending, mut delayed) = (0, false, false);
     while let [node, rest @ ..] = nodes {
         sources += (node.first_in == NONE || node.looped) as usize;
-        ending |= node.spec.info.can_end();
+        ending |= node.spec.info.is_read_ahead();
         nodes = rest;
     }
     while let [edge, rest @ ..] = edges {
@@ -99,12 +99,12 @@ pub(super) const fn simulate(nodes: &[Node], edges: &mut [Edge], work: &mut Work
         let (mut waiting, mut least) = (NONE, u64::MAX);
         let (mut node, mut progress, mut horizon) = (0, false, goal);
         while node < count {
-            if held_back && (node == 0 || nodes[node - 1].spec.info.can_end()) {
+            if held_back && (node == 0 || nodes[node - 1].spec.info.is_read_ahead()) {
                 horizon = goal.behind_sources(nodes, fired);
             }
             if fired[node] != ABSENT && (everyone || awake[node] == 1) {
                 (awake[node], steps) = (0, steps + costs[node] as u64);
-                let own = if nodes[node].spec.info.can_end() { goal } else { horizon };
+                let own = if nodes[node].spec.info.is_read_ahead() { goal } else { horizon };
                 let wanted = ready(nodes, edges, fired, node, own);
                 let firings = if wanted > 0 { room(nodes, edges, fired, node, wanted) } else { 0 };
                 if firings > 0 {

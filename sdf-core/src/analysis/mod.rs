@@ -9,6 +9,7 @@ mod connect;
 mod firing;
 mod fusion;
 pub(crate) mod hu;
+pub(crate) mod layout;
 pub(crate) mod limits;
 mod liveness;
 mod memory;
@@ -16,14 +17,15 @@ mod otac;
 mod refusal;
 mod tables;
 mod weights;
+mod wiring;
 
-#[cfg(feature = "std")]
 pub(crate) use fusion::keeps_state;
 pub use refusal::{Refusal, Site};
 pub(crate) use {
-    buffers::traffic,
+    buffers::{holds_back, traffic},
     firing::{Horizon, ready, room, supplied},
-    fusion::{BYTES_OUT, EDGES_OUT, PORTS, WINDOW, bytes, fits_stage},
+    fusion::{TILE, grain},
+    layout::Form,
     otac::block_range,
     tables::{Edge, NONE, Node, Ratio, Summary, Work},
     weights::{PICOS_PER_NANO, load},
@@ -31,33 +33,38 @@ pub(crate) use {
 
 use crate::{
     block::Class,
-    topology::{Schedule, Topology, Window},
+    topology::{Options, Schedule, Topology},
 };
 use refusal::Part::{Number, Text};
 
 /// Firings that `paps` lists at compile time. Longer lists are made in `new` alone.
 const LISTED_AT_COMPILE_TIME: usize = 2048;
 
+/// Solves the rates and proves liveness.
 pub(crate) const fn check(
     topology: &Topology<'_>,
     nodes: &mut [Node],
     edges: &mut [Edge],
+    summary: &mut Summary,
     work: &mut Work<'_>,
     refusal: &mut Refusal,
 ) -> bool {
-    let (mut index, mut told) = (0, topology.refused);
+    let mut told = topology.refused;
+    let mut index = 0;
     while index < nodes.len() {
-        nodes[index] = Node { spec: topology.nodes[index], task_end: index + 1, ..Node::BLANK };
+        let end = index + 1;
+        nodes[index] =
+            Node { spec: topology.nodes[index], loop_end: end, task_end: end, ..Node::BLANK };
         told |= matches!(topology.nodes[index].info.class, Class::Refused);
         index += 1;
     }
-    let batch = if let Some(batch) = topology.options.batch { batch } else { 1 };
+    summary.edges = topology.edges.len();
     let sound = !told
-        && check_options(topology, refusal)
-        && check_blocks(topology, refusal)
+        && check_options(&topology.options, nodes, refusal)
+        && check_blocks(topology.options.schedule, nodes, refusal)
         && connect::connect(topology, nodes, edges, refusal)
-        && balance::balance(nodes, edges, work, refusal)
-        && buffers::check_tokens(nodes, edges, batch, refusal)
+        && balance::balance(nodes, edges.split_at_mut(summary.edges).0, work, refusal)
+        && buffers::check_tokens(nodes, edges, named_batch(&topology.options), refusal)
         && weights::weigh(nodes, refusal);
     if sound {
         liveness::mark_loops(nodes, edges);
@@ -65,10 +72,25 @@ pub(crate) const fn check(
     sound && liveness::liveness(nodes, edges, work, refusal)
 }
 
-const fn check_options(topology: &Topology<'_>, refusal: &mut Refusal) -> bool {
-    let options = &topology.options;
+/// The checks of [`check`] that depend on the schedule, for a graph that is given another.
+pub(crate) const fn check_again(
+    options: &Options,
+    nodes: &[Node],
+    edges: &[Edge],
+    refusal: &mut Refusal,
+) -> bool {
+    check_options(options, nodes, refusal)
+        && check_blocks(options.schedule, nodes, refusal)
+        && buffers::check_tokens(nodes, edges, named_batch(options), refusal)
+}
+
+const fn named_batch(options: &Options) -> usize {
+    if let Some(batch) = options.batch { batch } else { 1 }
+}
+
+const fn check_options(options: &Options, nodes: &[Node], refusal: &mut Refusal) -> bool {
     let schedule = Text(options.schedule.name());
-    if topology.nodes.len() > limits::NODES {
+    if nodes.len() > limits::NODES {
         let format = "a graph holds at most {} blocks: nest some of them in a graph of their own";
         return refusal.at(Site::Graph, format, &[Number(limits::NODES as u128)]);
     } else if matches!(options.batch, Some(batch) if batch == 0 || batch as u128 > limits::TOKENS) {
@@ -86,11 +108,11 @@ const fn check_options(topology: &Topology<'_>, refusal: &mut Refusal) -> bool {
     true
 }
 
-const fn check_blocks(topology: &Topology<'_>, refusal: &mut Refusal) -> bool {
-    let (mut index, schedule) = (0, topology.options.schedule);
-    while index < topology.nodes.len() {
-        let node = &topology.nodes[index];
-        if matches!(node.info.class, Class::Impostor) {
+const fn check_blocks(schedule: Schedule, nodes: &[Node], refusal: &mut Refusal) -> bool {
+    let mut index = 0;
+    while index < nodes.len() {
+        let node = &nodes[index].spec;
+        if matches!(node.info.class, Class::NotABlock) {
             let format = "the type of `{}` is not a block: put `#[sdf_core::block]` on an `impl` of it \
                           that has a method `fire`; a graph is a block once it has an input or an output";
             return refusal.at(Site::Node(index), format, &[Text(node.name)]);
@@ -116,17 +138,36 @@ const fn check_blocks(topology: &Topology<'_>, refusal: &mut Refusal) -> bool {
     true
 }
 
+/// Wires the graph and chooses its fused loops. No new loop can be compiled at run time, so these
+/// stay as they are when the graph is planned anew.
+pub(crate) const fn fuse(
+    nodes: &mut [Node],
+    edges: &mut [Edge],
+    summary: &mut Summary,
+    work: &mut Work<'_>,
+) {
+    wiring::wire(nodes, edges, summary);
+    cut_stages(nodes, summary, named_cores(&summary.options));
+    fusion::fuse(nodes, edges, summary, work.counts);
+}
+
+const fn named_cores(options: &Options) -> usize {
+    if let Some(cores) = options.cores { cores } else { 1 }
+}
+
+/// Cuts the stages and sizes the buffers. Under `memory`, [`shrink`] must follow.
 pub(crate) const fn schedule(
-    topology: &Topology<'_>,
     nodes: &mut [Node],
     edges: &mut [Edge],
     summary: &mut Summary,
     work: &mut Work<'_>,
     refusal: &mut Refusal,
 ) -> bool {
-    let cores = if let Some(cores) = summary.options.cores { cores } else { 1 };
-    partition(nodes, edges, summary, cores, topology.windows);
+    let cores = named_cores(&summary.options);
+    partition(nodes, edges, summary, cores);
     if matches!(summary.options.schedule, Schedule::Memory) {
+        let (edges, discards) = edges.split_at_mut(summary.edges);
+        buffers::size_discards(discards);
         memory::start(nodes, edges, work);
         summary.shrinking = true;
     } else if matches!(summary.options.schedule, Schedule::Paps) {
@@ -193,25 +234,27 @@ pub(crate) const fn adopt_list(
     otac::one_stage(nodes, summary, workers, Ratio::new(picos, summary.batch as u128));
 }
 
-/// The part of planning that depends on the weights and the cores. At run time no new loop can be
-/// compiled, so there are no `windows`, and the groups stay as they are.
+/// The part of planning that depends on the weights and the cores.
 pub(crate) const fn partition(
     nodes: &mut [Node],
     edges: &mut [Edge],
     summary: &mut Summary,
     cores: usize,
-    windows: &[Window],
 ) {
+    cut_stages(nodes, summary, cores);
+    fusion::mark_steps(nodes, edges, summary);
+    summary.batch = buffers::batch(nodes, edges, summary);
+    summary.frame = buffers::frame_iterations(summary);
+    if !matches!(summary.options.schedule, Schedule::Memory) {
+        buffers::size_for_batch(nodes, edges, summary.batch);
+    }
+}
+
+const fn cut_stages(nodes: &mut [Node], summary: &mut Summary, cores: usize) {
     summary.total = weights::load_tasks(nodes);
     match summary.options.schedule {
         Schedule::Otac => otac::otac(nodes, summary, cores),
         Schedule::Relay => otac::relay(nodes, summary, cores),
         _ => otac::one_stage(nodes, summary, 1, Ratio::new(summary.total, 1)),
-    }
-    fusion::fuse(nodes, edges, summary, windows);
-    fusion::mark_registers(nodes, edges, summary);
-    summary.batch = buffers::batch(nodes, edges, summary);
-    if !matches!(summary.options.schedule, Schedule::Memory) {
-        buffers::size_for_batch(nodes, edges, summary.batch);
     }
 }

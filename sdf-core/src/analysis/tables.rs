@@ -1,5 +1,6 @@
 //! The records that the phases fill in, one per node and one per edge.
 
+use super::layout::{Group, Member, Place};
 use crate::{
     block::{BlockInfo, TokenInfo},
     topology::{NodeSpec, Options, Role},
@@ -12,43 +13,65 @@ pub(crate) const NONE: usize = usize::MAX;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub spec: NodeSpec,
-    /// The head of the list of edges that enter.
+    /// The head of the list of edges that enter. Once the graph is wired, it is sorted by port.
     pub first_in: usize,
     /// The head of the list of edges that leave.
     pub first_out: usize,
+    /// The head of the list of edges and discards that it writes, sorted by port.
+    pub first_outlet: usize,
+    /// Whether it has nothing to do in a frame: a source that has been read ahead, or an input or
+    /// output whose neighbours use the caller's slice.
+    pub idle: bool,
     pub repetitions: u64,
     /// Picoseconds per firing, as written or guessed.
     pub weight: u64,
     pub guessed: bool,
     /// Picoseconds per firing, as timed. It goes before `weight`.
     pub measured: Option<u64>,
-    /// The end of the node's task: the loop that it lies in, or else the node alone.
-    pub task_end: usize,
-    /// Whether that task is a loop. A self-loop counts.
+    /// The end of the loop that it lies in, or else of the node alone.
+    pub loop_end: usize,
+    /// Whether it lies in a loop. A self-loop counts.
     pub looped: bool,
+    /// The end of its task, which no stage can divide: its loop, the intake, or the node alone.
+    pub task_end: usize,
+    /// Whether that task is the intake: the blocks up to the last one that can end the stream.
+    pub in_intake: bool,
     /// On the first node of a task: picoseconds per iteration for all of it.
     pub load: u128,
     pub stage: usize,
     pub replicas: usize,
-    /// On the first node of a fused group, its end. Elsewhere 0.
-    pub group_end: usize,
+    /// On the first node of a fused group: that group. They are fixed at compile time.
+    pub group: Option<Group>,
+    /// Whether the present stages leave that group in one piece.
+    pub fused: bool,
+    /// On the first node of a step, its end. A step is a node, a fused group or a loop.
+    pub step_end: usize,
+    /// Its part in each [`Form`](super::Form) of fused loop.
+    pub members: [Member; 2],
 }
 
 impl Node {
     pub const BLANK: Self = Self {
-        spec: NodeSpec::new("", Role::Input(0), &BlockInfo::EMPTY),
+        spec: NodeSpec::new("", Role::Input, &BlockInfo::EMPTY),
         first_in: NONE,
         first_out: NONE,
+        first_outlet: NONE,
+        idle: false,
         repetitions: 1,
         weight: 0,
         guessed: false,
         measured: None,
+        loop_end: 0,
         task_end: 0,
+        in_intake: false,
         looped: false,
         load: 0,
         stage: 0,
         replicas: 1,
-        group_end: 0,
+        group: None,
+        fused: false,
+        step_end: 0,
+        members: [Member::BLANK; 2],
     };
 
     /// The picoseconds per firing that planning goes by.
@@ -59,13 +82,19 @@ impl Node {
         }
     }
 
-    /// Whether the node's task carries state from one frame to the next.
-    pub const fn task_is_stateful(&self) -> bool {
+    /// Whether it carries state from one firing to the next, or lies in a loop.
+    pub const fn is_serial(&self) -> bool {
         self.looped || self.spec.info.stateful
+    }
+
+    /// Whether the node's task must take its frames one after another.
+    pub const fn task_is_stateful(&self) -> bool {
+        self.is_serial() || self.in_intake
     }
 }
 
-/// An edge with all that is known of it.
+/// An edge with all that is known of it. A discarded output has such a record too, after those of
+/// the edges, since it needs a buffer; it is on no list but that of outlets.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
     pub from: usize,
@@ -79,12 +108,20 @@ pub(crate) struct Edge {
     pub token: TokenInfo,
     /// Tokens that it can hold, its delay included and its history left out.
     pub capacity: u64,
-    /// Whether it lies inside a fused loop, and needs a buffer only for the end of the stream.
-    pub in_register: bool,
+    /// If it lies inside a fused loop: the room that the loop needs on it, whatever the batch.
+    pub fused_room: Option<u64>,
+    pub discarded: bool,
+    /// The input or output whose slice serves as its buffer, or [`NONE`]. Inputs are numbered first.
+    pub terminal: usize,
+    /// The outlet that the producer's port writes. If that is another, this one gets a copy.
+    pub original: usize,
+    /// Where its tokens lie in each [`Form`](super::Form) of fused loop.
+    pub places: [Place; 2],
     /// The next edge that enters `to`.
     pub next_in: usize,
     /// The next edge that leaves `from`.
     pub next_out: usize,
+    pub next_outlet: usize,
 }
 
 impl Edge {
@@ -99,9 +136,14 @@ impl Edge {
         history: false,
         token: TokenInfo::of::<()>(),
         capacity: 0,
-        in_register: false,
+        fused_room: None,
+        discarded: false,
+        terminal: NONE,
+        original: NONE,
+        places: [Place::BLANK; 2],
         next_in: NONE,
         next_out: NONE,
+        next_outlet: NONE,
     };
 
     /// Whether tokens stay on it from one frame to the next.
@@ -144,10 +186,24 @@ pub(crate) const fn gcd(mut a: u128, mut b: u128) -> u128 {
 pub(crate) struct Summary {
     pub options: Options,
     pub refused: bool,
+    /// How many of the edge records are edges, and not discards.
+    pub edges: usize,
+    pub inputs: usize,
+    pub outputs: usize,
+    /// The end of the intake, or 0 if nothing in the graph can end the stream.
+    pub intake_end: usize,
+    /// One iteration of the whole graph as a fused loop, if it can be one.
+    pub whole: Option<Group>,
+    /// The most iterations for which that loop beats going step by step. If 0, it is not compiled.
+    pub short: u64,
+    /// If all the work is in one fused group, its first node. That loop then serves as the whole.
+    pub only_group: usize,
     /// Whether the `memory` schedule has yet to show that the capacities are enough.
     pub shrinking: bool,
     /// Iterations per frame.
     pub batch: u64,
+    /// See [`Plan::frame_iterations`](crate::Plan::frame_iterations).
+    pub frame: u64,
     /// Picoseconds per iteration on one core.
     pub total: u128,
     /// Picoseconds per iteration on the cores used.
@@ -162,13 +218,33 @@ impl Summary {
         Self {
             options,
             refused: false,
+            edges: 0,
+            inputs: 0,
+            outputs: 0,
+            intake_end: 0,
+            whole: None,
+            short: 0,
+            only_group: NONE,
             shrinking: false,
             batch: 1,
+            frame: 1,
             total: 0,
             period,
             cores_used: 1,
             stages: 1,
         }
+    }
+
+    /// The number among the inputs and outputs of one of those, in a graph of so many `nodes`.
+    #[inline(always)]
+    pub const fn terminal(&self, node: usize, nodes: usize) -> usize {
+        if node < self.inputs { node } else { node + self.inputs + self.outputs - nodes }
+    }
+
+    /// Whether the whole graph has a compiled loop that keeps within the least buffers.
+    #[inline]
+    pub const fn is_lean(&self) -> bool {
+        self.short > 0 && matches!(self.whole, Some(Group { lean: true, .. }))
     }
 
     /// How many frames are under way at once. A pipeline has spare ones to even out jitter.

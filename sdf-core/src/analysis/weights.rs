@@ -42,7 +42,7 @@ pub(super) const fn weigh(nodes: &mut [Node], refusal: &mut Refusal) -> bool {
     true
 }
 
-const fn busiest(mut ports: &[PortInfo], mut most: usize) -> usize {
+pub(super) const fn busiest(mut ports: &[PortInfo], mut most: usize) -> usize {
     while let [port, rest @ ..] = ports {
         most = if port.rate > most { port.rate } else { most };
         ports = rest;

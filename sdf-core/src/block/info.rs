@@ -1,6 +1,7 @@
 //! What a block's type says about it at compile time.
 
-use core::any::TypeId;
+use super::TokenInfo;
+use crate::plan::Plan;
 
 /// What travels on an edge: any `Copy + Default + Send + Sync` type.
 ///
@@ -24,35 +25,6 @@ pub trait Token: Copy + Default + Send + Sync {}
 #[diagnostic::do_not_recommend]
 impl<T: Copy + Default + Send + Sync> Token for T {}
 
-/// A token type with the type erased, so that the run time is compiled once for all graphs.
-#[derive(Clone, Copy, Debug)]
-pub struct TokenInfo {
-    pub(crate) size: usize,
-    pub(crate) align: usize,
-    /// Tells types apart, all but their lifetimes.
-    pub(crate) id: fn() -> TypeId,
-    /// Writes that many default tokens.
-    pub(crate) fill: unsafe fn(*mut u8, usize),
-}
-
-impl TokenInfo {
-    /// Describes `T`.
-    #[must_use]
-    pub const fn of<T: Token>() -> Self {
-        Self { size: size_of::<T>(), align: align_of::<T>(), id: typeid::of::<T>, fill: fill::<T> }
-    }
-}
-
-/// # Safety
-/// `start` is aligned and valid for `count` writes of `T`.
-unsafe fn fill<T: Token>(start: *mut u8, count: usize) {
-    let token = T::default();
-    for index in 0..count {
-        // SAFETY: the caller vouches for `count` slots.
-        unsafe { start.cast::<T>().add(index).write(token) };
-    }
-}
-
 /// One port as declared, or one array of ports.
 #[derive(Clone, Copy, Debug)]
 pub struct PortInfo {
@@ -66,8 +38,8 @@ pub struct PortInfo {
     pub rate: usize,
     /// Whether it asks for history. How much is known only in `new`.
     pub history: bool,
-    /// Whether the type of its tokens can be found from its index.
-    pub by_index: bool,
+    /// The row of its token type in the block's table. An edge must have been checked against it.
+    pub row: usize,
     /// The type of its tokens.
     pub token: TokenInfo,
 }
@@ -76,19 +48,46 @@ impl PortInfo {
     /// A single port with neither name nor history.
     #[must_use]
     pub const fn plain(rate: usize, token: TokenInfo) -> Self {
-        Self { name: "", key: 0, count: 1, rate, history: false, by_index: true, token }
+        Self { name: "", key: 0, count: 1, rate, history: false, row: 0, token }
     }
 }
 
-/// How a source says that its stream is over.
+/// How a block can end the stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
-    /// It goes on for ever, or is no source.
+    /// It cannot: it has inputs, or is a source that neither ends nor fails.
     Never,
-    /// By doing fewer firings than it was asked for.
+    /// By failing, or by doing fewer firings than it was asked for.
     Short,
-    /// By doing none. After a short count it is asked again.
+    /// By failing, or by doing none. A short count means that it has no more for now.
     Zero,
+    /// It is a graph, and a source inside it can.
+    Inside,
+}
+
+/// How much a block does in one call of its function, which tells what a call for few firings costs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grain {
+    /// One token on each port.
+    Token,
+    /// One firing, with arrays.
+    Array,
+    /// Any number of firings.
+    Slice,
+    /// The same, with history.
+    Window,
+}
+
+/// What a parent knows of a nested graph.
+#[derive(Clone, Copy, Debug)]
+pub struct Nested {
+    pub(crate) plan: &'static Plan,
+    /// The most firings by which its delays hold a token back.
+    pub(crate) lag: u64,
+    /// Where its struct of blocks lies in it.
+    pub(crate) blocks: usize,
+    /// Where its plan and buffers lie in it.
+    pub(crate) home: usize,
 }
 
 /// What stands behind a signature.
@@ -96,10 +95,10 @@ pub enum Ending {
 pub enum Class {
     /// A function.
     Plain,
-    /// A nested graph, with the most firings by which its delays hold a token back.
-    Graph(u64),
+    /// A nested graph.
+    Graph(Nested),
     /// A type that is no block.
-    Impostor,
+    NotABlock,
     /// A block or graph that has had an error of its own.
     Refused,
 }
@@ -115,8 +114,12 @@ pub struct BlockInfo {
     pub stateful: bool,
     /// Whether and how it ends.
     pub ending: Ending,
-    /// Whether it moves one token per port and firing, and so can join a fused loop.
-    pub scalar: bool,
+    /// Whether it takes the stop signal, or a source inside it does.
+    pub waits: bool,
+    /// Whether it asks for scratch space.
+    pub scratch: bool,
+    /// How much it does in a call.
+    pub grain: Grain,
     /// The default cost of a firing in nanoseconds.
     pub weight: Option<f64>,
     /// Whether that cost rests on guesses.
@@ -132,7 +135,9 @@ impl BlockInfo {
         outputs: &[],
         stateful: false,
         ending: Ending::Never,
-        scalar: false,
+        waits: false,
+        scratch: false,
+        grain: Grain::Slice,
         weight: None,
         guessed: false,
         class: Class::Plain,
@@ -140,6 +145,16 @@ impl BlockInfo {
 
     pub(crate) const fn can_end(&self) -> bool {
         !matches!(self.ending, Ending::Never)
+    }
+
+    /// Whether it is a source that is fired before the rest of a frame, to learn how long that is.
+    pub(crate) const fn is_read_ahead(&self) -> bool {
+        matches!(self.ending, Ending::Short | Ending::Zero)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn nested(&self) -> Option<&Nested> {
+        if let Class::Graph(nested) = &self.class { Some(nested) } else { None }
     }
 }
 

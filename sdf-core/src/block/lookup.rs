@@ -2,7 +2,8 @@
 //!
 //! Each probe has an inherent item that exists when the answer is yes, and a trait item of the same
 //! name for when it is no. So a wrong port name is no type error: it is left to the analysis, which
-//! can word it better, and the user gets one error.
+//! can word it better, and the user gets one error. A probe also says what it found, and the
+//! analysis refuses an edge whose port the probe missed.
 
 use alloc::{format, string::ToString};
 use core::{
@@ -10,51 +11,89 @@ use core::{
     marker::PhantomData,
 };
 
+use super::Span;
 use crate::error::Cause;
+
+/// Names a token type as `<fn(&'static ()) -> T as Returns>::Token`. By the rules for return types,
+/// every lifetime that `T` leaves out, visibly or not, is then `'static`.
+pub trait Returns {
+    /// The return type.
+    type Token;
+}
+
+impl<T> Returns for fn(&'static ()) -> T {
+    type Token = T;
+}
 
 /// Picks the one port on a side.
 pub struct Only;
 /// Picks a port by its number.
 pub struct Index<const I: usize>;
+/// Picks a port by a number so high that it usually lies in an array of ports.
+pub struct HighIndex<const I: usize>;
 /// Picks a port by the hash of its name.
 pub struct Name<const HASH: u64>;
 
 /// The input picked by `Key` takes tokens of type `T`.
+///
+/// # Safety
+/// Row `ROW` of the block's table is `T`.
+#[allow(unsafe_code)]
 #[diagnostic::on_unimplemented(
     message = "the bounds of `{Self}` do not give it this input",
     note = "bound it with `Filter<In, Out>` and join it without a port name"
 )]
-pub trait Input<Key, T> {}
+pub unsafe trait Input<Key, T> {
+    /// See [`PortInfo::row`](super::PortInfo::row).
+    const ROW: usize;
+}
 
 /// The output picked by `Key` gives tokens of type `T`.
+///
+/// # Safety
+/// Row `ROW` of the block's table is `T`.
+#[allow(unsafe_code)]
 #[diagnostic::on_unimplemented(
     message = "the bounds of `{Self}` do not give it this output",
     note = "bound it with `Filter<In, Out>` and join it without a port name"
 )]
-pub trait Output<Key, T> {}
+pub unsafe trait Output<Key, T> {
+    /// See [`PortInfo::row`](super::PortInfo::row).
+    const ROW: usize;
+}
 
 /// A port with tokens of exactly this type, lifetimes included.
-pub struct Port<T: ?Sized>(PhantomData<*mut T>);
+pub struct Port<T: ?Sized> {
+    /// The row of that type in the block's table, or [`UNCHECKED`].
+    pub row: usize,
+    token: PhantomData<*mut T>,
+}
+
+/// The row of a port that the type checker did not find.
+pub const UNCHECKED: usize = usize::MAX;
 
 /// The token type of a port that does not exist. It is unsized, and so unlike every real one.
 pub struct Missing(#[expect(dead_code)] [u8]);
 
 impl<T: ?Sized> Port<T> {
     /// The port.
-    pub const NEW: Self = Self(PhantomData);
+    #[must_use]
+    pub const fn new(row: usize) -> Self {
+        Self { row, token: PhantomData }
+    }
 }
 
 impl<T> Port<T> {
     /// The input of a generic block.
     #[must_use]
     pub const fn input_of<B: Input<K, T>, K>() -> Self {
-        Self::NEW
+        Self::new(B::ROW)
     }
 
     /// The output of a generic block.
     #[must_use]
     pub const fn output_of<B: Output<K, T>, K>() -> Self {
-        Self::NEW
+        Self::new(B::ROW)
     }
 }
 
@@ -63,20 +102,20 @@ pub struct Find<B, K, T: ?Sized>(PhantomData<(B, K, T)>);
 
 impl<B: Input<K, T>, K, T> Find<B, K, T> {
     /// The input that was found.
-    pub const INPUT: Port<T> = Port::NEW;
+    pub const INPUT: Port<T> = Port::new(B::ROW);
 }
 
 impl<B: Output<K, T>, K, T> Find<B, K, T> {
     /// The output that was found.
-    pub const OUTPUT: Port<T> = Port::NEW;
+    pub const OUTPUT: Port<T> = Port::new(B::ROW);
 }
 
 /// The answers of [`Find`] where there is no such port.
 pub trait NotFound {
     /// No input.
-    const INPUT: Port<Missing> = Port::NEW;
+    const INPUT: Port<Missing> = Port::new(UNCHECKED);
     /// No output.
-    const OUTPUT: Port<Missing> = Port::NEW;
+    const OUTPUT: Port<Missing> = Port::new(UNCHECKED);
 }
 
 impl<B, K> NotFound for Find<B, K, Missing> {}
@@ -206,18 +245,10 @@ impl<E: Debug> KeepDebug<E> for Failed<E> {
     }
 }
 
-/// The first tokens of a delay, with their type erased.
-#[derive(Clone, Copy)]
-pub struct Initial<'a> {
-    pub(crate) start: *const u8,
-    pub(crate) len: usize,
-    lifetime: PhantomData<&'a ()>,
-}
-
 impl<T> Port<T> {
     /// Lends tokens for a delay that follows this port.
     #[must_use]
-    pub fn initial<'a>(&self, tokens: &'a [T]) -> Initial<'a> {
-        Initial { start: tokens.as_ptr().cast(), len: tokens.len(), lifetime: PhantomData }
+    pub fn initial(&self, tokens: &[T]) -> Span {
+        Span::input(tokens)
     }
 }

@@ -1,23 +1,27 @@
 //! The interface between blocks and the run time. `#[block]` and `sdf_graph!` implement it.
 //!
-//! Token types are erased behind it. That lets one compiled run time serve every graph, also those
-//! whose tokens borrow, which `Any` cannot hold, and keeps the code of a graph linear in its size.
+//! Each block names the token types of its ports once, in a private table. Its const signature, its
+//! firing code and the type check of every edge all read that table, so they cannot disagree.
 
-#![allow(unsafe_code)]
-
-mod erased;
+mod entry;
 mod info;
 mod lookup;
 mod ports;
 mod tokens;
 
-pub use erased::BlockFns;
-pub use info::{BlockInfo, Class, Ending, PortInfo, Token, TokenInfo, port_count};
-pub use lookup::*;
-pub use ports::{Need, Ports, Registers};
-pub(crate) use {info::port_at, ports::Span, ports::Workspace, ports::grown, tokens::Tokens};
-
-use crate::{error::Cause, report::Report};
+pub(crate) use self::{
+    entry::{BlockFns, Fire},
+    info::port_at,
+    ports::grown,
+    tokens::{TOO_LARGE, Tokens},
+};
+pub use self::{
+    info::{BlockInfo, Class, Ending, Grain, Nested, PortInfo, Token, port_count},
+    lookup::*,
+    ports::{Need, Ports, Span, length},
+    tokens::TokenInfo,
+};
+use crate::error::Cause;
 
 /// A type that can stand in a graph. [`block`](crate::block) and [`sdf_graph!`](crate::sdf_graph)
 /// implement it; it is not for implementing by hand.
@@ -37,7 +41,9 @@ use crate::{error::Cause, report::Report};
 /// ```
 ///
 /// # Safety
-/// The hidden methods take each port at most once, with the type and rate that `INFO` states.
+/// The hidden methods take each port at most once, with the type that `INFO` states, and write
+/// every output of the firings that they count. Only a block that can end counts fewer than asked.
+#[allow(unsafe_code)]
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a block",
     label = "not a block",
@@ -60,26 +66,24 @@ pub unsafe trait Block: Sized {
         unreachable!("a stateless block fires through `&`")
     }
 
-    /// One firing of a stateless scalar block.
     #[doc(hidden)]
-    fn __step<R: Registers>(&self, _: &mut R) -> Result<(), Cause> {
-        unreachable!("only scalar blocks are fused")
-    }
-
-    /// One firing of a stateful scalar block.
-    #[doc(hidden)]
-    fn __step_mut<R: Registers>(&mut self, _: &mut R) -> Result<(), Cause> {
-        unreachable!("only scalar blocks are fused")
-    }
+    fn __needs(&self, _: &mut dyn FnMut(Need)) {}
 
     #[doc(hidden)]
-    fn __needs(&self, _: &mut dyn FnMut(Need<'_>)) {}
-
-    /// Ends the stream. A nested graph adds what it has left to the report.
-    #[doc(hidden)]
-    fn __finish(&mut self, _: &mut Report) -> Result<(), Cause> {
+    fn __tell(&mut self, _: Message) -> Result<(), Cause> {
         Ok(())
     }
+}
+
+/// What a graph tells its blocks outside their firings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Message {
+    /// To a nested graph: a parent runs it from now on. It refuses if its own stream is over.
+    Nest,
+    /// To a nested graph: a call of the parent has failed.
+    Poison,
+    /// The stream has ended.
+    Finish,
 }
 
 /// A block with one input and one output: the bound for a graph that is generic over a block.

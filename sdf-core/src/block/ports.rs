@@ -1,54 +1,109 @@
 //! What a block is handed when it fires.
 
-use alloc::{boxed::Box, format};
-use core::{any::Any, slice};
+#![allow(unsafe_code)]
 
-use super::{TokenInfo, Tokens};
+use alloc::format;
+use core::{array, mem::MaybeUninit, ptr, slice};
+
+use super::{PortInfo, TokenInfo, Tokens};
 use crate::{error::Cause, handle::Stop};
 
 /// Memory that a block asks for when its graph is made.
-pub enum Need<'a> {
+#[derive(Clone, Copy)]
+pub enum Need {
     /// Earlier tokens on the input declared at this position.
     History(usize, usize),
-    /// Working space. The slots of a block are numbered in the order asked for.
+    /// Working space. The pieces of a block are numbered in the order asked for.
     Scratch(TokenInfo, usize),
-    /// The edge buffers of a stateless nested graph, which this makes.
-    Frame(&'a dyn Fn() -> Box<dyn Any + Send + Sync>),
 }
 
-/// What one worker holds for one block.
-#[derive(Default)]
-pub(crate) struct Workspace {
-    pub scratch: alloc::vec::Vec<Tokens>,
-    pub frame: Option<Box<dyn Any + Send + Sync>>,
+/// Tokens in a row: those of one port for some firings, or a slice of the caller's.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub(crate) start: *mut u8,
+    pub(crate) len: usize,
+    /// How many earlier tokens lie before the start.
+    pub(crate) history: usize,
+    /// Whether it is room in a local variable, which holds no tokens yet.
+    pub(crate) blank: bool,
 }
 
-impl Workspace {
-    /// Sets aside what a block asks for. History is left to its edge.
-    pub fn provide(&mut self, need: Need<'_>) {
-        match need {
-            Need::History(..) => {}
-            Need::Scratch(token, len) => self.scratch.push(Tokens::new(token, len, 0)),
-            Need::Frame(make) => self.frame = Some(make()),
-        }
+// SAFETY: tokens are `Send` and `Sync`, and nothing is read through a span without `unsafe`.
+unsafe impl Send for Span {}
+// SAFETY: it has no interior mutability.
+unsafe impl Sync for Span {}
+
+impl Span {
+    pub(crate) const EMPTY: Self = Self::new(ptr::null_mut(), 0);
+
+    #[inline(always)]
+    pub(crate) const fn new(start: *mut u8, len: usize) -> Self {
+        Self { start, len, history: 0, blank: false }
+    }
+
+    /// An input of the graph.
+    #[inline(always)]
+    #[must_use]
+    pub fn input<T>(tokens: &[T]) -> Self {
+        Self::new(tokens.as_ptr().cast_mut().cast(), tokens.len())
+    }
+
+    /// An output of the graph.
+    #[inline(always)]
+    #[must_use]
+    pub fn output<T>(tokens: &mut [T]) -> Self {
+        Self::new(tokens.as_mut_ptr().cast(), tokens.len())
+    }
+
+    /// The slice again.
+    ///
+    /// # Safety
+    /// The tokens are of type `T`, and are not changed while the result is in use.
+    #[inline(always)]
+    #[must_use]
+    pub unsafe fn typed<T>(&self) -> &[T] {
+        // SAFETY: the caller names the type, and a span that is lent out lies in one buffer.
+        unsafe { slice::from_raw_parts(self.start.cast(), self.len) }
+    }
+
+    /// The `len` tokens of `size` bytes from number `first` on, which the caller knows to be there.
+    #[inline(always)]
+    pub(crate) fn at(self, first: usize, len: usize, size: usize) -> Self {
+        Self { start: self.start.wrapping_add(first * size), len, ..self }
+    }
+
+    /// As [`Span::at`], but checked.
+    #[inline(always)]
+    pub(crate) fn part(self, first: usize, len: usize, size: usize) -> Self {
+        assert!(first <= self.len && len <= self.len - first, "a firing reaches past its tokens");
+        self.at(first, len, size)
+    }
+
+    /// Copies the tokens to `target`.
+    ///
+    /// # Safety
+    /// Both are live, have tokens of one type that is `size` bytes long, and do not overlap.
+    /// `target` is at least as long, and may be written.
+    #[inline(always)]
+    pub(crate) unsafe fn copy_to(self, target: Self, size: usize) {
+        // SAFETY: these are the conditions of a copy, and tokens are `Copy`.
+        unsafe { ptr::copy_nonoverlapping(self.start, target.start, self.len * size) };
     }
 }
 
-/// Where the new tokens of a port start, and how many earlier ones lie before them.
-#[derive(Clone, Copy)]
-pub(crate) struct Span {
-    pub start: *mut u8,
-    pub history: usize,
-}
-
-/// The tokens of some firings of one block. Only a [`Block`](super::Block) ever holds one, and
-/// its contract makes the methods sound.
+/// The tokens of some firings of one block.
+///
+/// Whoever makes one sees to it that each span is live, has the token type of its port, and that an
+/// output overlaps no other span. Only a [`Block`](super::Block) is ever handed one, and it takes
+/// each port once, with that type. Lengths are checked here.
 pub struct Ports<'a> {
     pub(crate) inputs: &'a [Span],
     pub(crate) outputs: &'a [Span],
-    pub(crate) workspace: &'a mut Workspace,
+    pub(crate) scratch: &'a mut [Tokens],
     pub(crate) stop: &'a Stop,
     pub(crate) firings: usize,
+    /// The firings that a source did before it failed.
+    pub(crate) done: usize,
 }
 
 impl<'a> Ports<'a> {
@@ -59,6 +114,12 @@ impl<'a> Ports<'a> {
         self.firings
     }
 
+    /// Notes that this many firings were done before the one that failed.
+    #[inline(always)]
+    pub fn fail_after(&mut self, firings: usize) {
+        self.done = firings;
+    }
+
     /// The stop signal of the outermost graph.
     #[inline(always)]
     #[must_use]
@@ -66,15 +127,22 @@ impl<'a> Ports<'a> {
         self.stop
     }
 
-    /// One item per firing, where an item is a token or an array of them.
-    #[inline(always)]
+    /// Where one item for each firing lies. An item is a token `T`, or an array of them.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn per_firing<T, I>(&self, span: Span) -> *mut [I] {
+        assert!(span.len * size_of::<T>() == self.firings * size_of::<I>());
+        ptr::slice_from_raw_parts_mut(span.start.cast(), self.firings)
+    }
+
+    /// The items of an input.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[must_use]
-    pub fn items<'b, I>(&self, port: usize) -> &'b [I]
+    pub fn items<'b, T, I>(&self, port: usize) -> &'b [I]
     where
         'a: 'b,
     {
-        // SAFETY: the caller of the block lent `rate` tokens per firing, and `I` is that many.
-        unsafe { slice::from_raw_parts(self.inputs[port].start.cast(), self.firings) }
+        // SAFETY: the span holds tokens of type `T`, and as many as make up these items.
+        unsafe { &*self.per_firing::<T, I>(self.inputs[port]) }
     }
 
     /// Copies an item. With no `Copy` bound here, a type that is no token draws only one error.
@@ -82,26 +150,38 @@ impl<'a> Ports<'a> {
     #[must_use]
     pub fn copy<I>(&self, item: &I) -> I {
         // SAFETY: a block passes only its items, and tokens are `Copy`.
-        unsafe { core::ptr::read(item) }
+        unsafe { ptr::read(item) }
     }
 
-    /// Room for one item per firing.
-    #[inline(always)]
+    /// Room for the items of an output by value. The block must write one for each firing it does.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[must_use]
-    pub fn items_mut<'b, I>(&mut self, port: usize) -> &'b mut [I]
+    pub fn room<'b, T, I>(&mut self, port: usize) -> &'b mut [MaybeUninit<I>]
     where
         'a: 'b,
     {
-        // SAFETY: as in `items`. Buffers always hold valid tokens, and a block takes a port once.
-        unsafe { slice::from_raw_parts_mut(self.outputs[port].start.cast(), self.firings) }
+        // SAFETY: the span has room for these items, overlaps no other, and is taken once.
+        unsafe { &mut *self.per_firing::<T, MaybeUninit<I>>(self.outputs[port]) }
+    }
+
+    /// The items of an output that is written in place.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[must_use]
+    pub fn items_mut<'b, T: 'b, I>(&mut self, port: usize, info: &PortInfo) -> &'b mut [I]
+    where
+        'a: 'b,
+    {
+        let span = Span::output(self.slice_mut::<T>(port, info));
+        // SAFETY: that slice holds valid tokens, and is given up for this view of it.
+        unsafe { &mut *self.per_firing::<T, I>(span) }
     }
 
     /// The history of an input followed by its new tokens.
     ///
     /// # Errors
     /// If the edge keeps less history than that.
-    #[inline(always)]
-    pub fn slice<'b, T>(&self, port: usize, rate: usize, history: usize) -> Result<&'b [T], Cause>
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn slice<'b, T>(&self, port: usize, history: usize) -> Result<&'b [T], Cause>
     where
         'a: 'b,
     {
@@ -109,89 +189,98 @@ impl<'a> Ports<'a> {
         if history > span.history {
             return Err(grown("history", span.history, history));
         }
-        // SAFETY: `span.history` tokens lie before the start, and `rate` per firing after it.
+        // SAFETY: `span.history` tokens of type `T` lie before the start, and `span.len` after it.
         Ok(unsafe {
-            slice::from_raw_parts(
-                span.start.cast::<T>().sub(history),
-                history + self.firings * rate,
-            )
+            slice::from_raw_parts(span.start.cast::<T>().sub(history), history + span.len)
         })
     }
 
-    /// The slices of an array of inputs that starts at `first`.
+    /// The slices of the array of inputs that starts at `first`.
     ///
     /// # Errors
     /// As [`Ports::slice`].
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn slices<'b, T, const N: usize>(
         &self,
         first: usize,
-        rate: usize,
+        info: &PortInfo,
         history: usize,
     ) -> Result<[&'b [T]; N], Cause>
     where
         'a: 'b,
     {
+        assert!(N == info.count);
         let mut slices = [&[][..]; N];
         for (index, slice) in slices.iter_mut().enumerate() {
-            *slice = self.slice(first + index, rate, history)?;
+            *slice = self.slice(first + index, history)?;
         }
         Ok(slices)
     }
 
-    /// Room for the tokens of an output.
-    #[inline(always)]
+    /// The tokens of an output that is written in place. The block may read them, so blank room is
+    /// filled first; the optimiser drops that if the block does not.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[must_use]
-    pub fn slice_mut<'b, T>(&mut self, port: usize, rate: usize) -> &'b mut [T]
+    pub fn slice_mut<'b, T>(&mut self, port: usize, info: &PortInfo) -> &'b mut [T]
     where
         'a: 'b,
     {
-        // SAFETY: as in `items_mut`.
-        unsafe { slice::from_raw_parts_mut(self.outputs[port].start.cast(), self.firings * rate) }
+        let span = self.outputs[port];
+        // SAFETY: the span has room for tokens of type `T`, which `info` describes. It overlaps no
+        // other and is taken once. Unless it is blank, it holds valid tokens already.
+        unsafe {
+            if span.blank {
+                (info.token.fill)(span.start, span.len);
+            }
+            slice::from_raw_parts_mut(span.start.cast(), span.len)
+        }
     }
 
-    /// Room for an array of outputs that starts at `first`.
-    #[inline(always)]
+    /// The slices of the array of outputs that starts at `first`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[must_use]
     pub fn slices_mut<'b, T, const N: usize>(
         &mut self,
         first: usize,
-        rate: usize,
+        info: &PortInfo,
     ) -> [&'b mut [T]; N]
     where
         'a: 'b,
     {
-        core::array::from_fn(|index| self.slice_mut(first + index, rate))
+        assert!(N == info.count);
+        let mut slices = array::from_fn(|_| Default::default());
+        for (index, slice) in slices.iter_mut().enumerate() {
+            *slice = self.slice_mut(first + index, info);
+        }
+        slices
     }
 
-    /// The working space in this slot.
+    /// A piece of working space.
     ///
     /// # Errors
     /// If less than that was set aside.
-    #[inline(always)]
-    pub fn scratch<'b, T>(&mut self, slot: usize, len: usize) -> Result<&'b mut [T], Cause>
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn scratch<'b, T>(&mut self, piece: usize, len: usize) -> Result<&'b mut [T], Cause>
     where
         'a: 'b,
     {
-        let tokens = &self.workspace.scratch[slot];
-        if len > tokens.len() {
-            return Err(grown("scratch space", tokens.len(), len));
+        let span = self.scratch[piece].span();
+        if len > span.len {
+            return Err(grown("scratch space", span.len, len));
         }
-        // SAFETY: the slot holds that many valid `T`, belongs to this worker, and is taken once.
-        Ok(unsafe { slice::from_raw_parts_mut(tokens.start().cast(), len) })
+        // SAFETY: the piece holds that many valid `T`, belongs to this worker, and is taken once.
+        Ok(unsafe { slice::from_raw_parts_mut(span.start.cast(), len) })
     }
+}
+
+/// Evaluates a user's history or scratch length. In a closure, it cannot return from the firing.
+#[inline(always)]
+pub fn length(expression: impl FnOnce() -> usize) -> usize {
+    expression()
 }
 
 #[cold]
 pub(crate) fn grown(what: &str, had: usize, wants: usize) -> Cause {
     format!("its {what} has grown from {had} to {wants} tokens since `new`; make the graph anew")
         .into()
-}
-
-/// The tokens of one firing inside a fused loop.
-pub trait Registers {
-    /// Reads an input.
-    fn get<T, const PORT: usize>(&mut self) -> T;
-    /// Writes an output.
-    fn put<T, const PORT: usize>(&mut self, token: T);
 }

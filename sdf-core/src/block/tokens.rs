@@ -1,60 +1,89 @@
-//! Heap memory for tokens whose type is known only by its [`TokenInfo`].
+//! Heap memory for tokens of the type that a [`TokenInfo`] describes.
+
+#![allow(unsafe_code)]
 
 use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
-use core::ptr::{self, NonNull};
+use core::{any::TypeId, ptr};
 
-use super::TokenInfo;
+use super::{Span, Token};
 
 const CACHE_LINE: usize = 64;
 
-/// An array of tokens. Every slot always holds a valid one.
-pub(crate) struct Tokens {
-    allocation: NonNull<u8>,
-    layout: Layout,
-    start: *mut u8,
-    len: usize,
-    pub token: TokenInfo,
+/// Why `new` panics if a history, scratch space or a buffer cannot even be addressed.
+pub(crate) const TOO_LARGE: &str = "a buffer is larger than the address space";
+
+/// A token type as const data.
+#[derive(Clone, Copy, Debug)]
+pub struct TokenInfo {
+    pub(crate) size: usize,
+    pub(crate) align: usize,
+    /// Tells types apart, all but their lifetimes.
+    pub(crate) id: fn() -> TypeId,
+    /// Writes that many default tokens.
+    pub(crate) fill: unsafe fn(*mut u8, usize),
 }
 
-// SAFETY: this owns its memory, and tokens are `Send`.
-unsafe impl Send for Tokens {}
-// SAFETY: tokens are `Sync`, and writing through `start` is for those who have it alone.
-unsafe impl Sync for Tokens {}
+impl TokenInfo {
+    /// Describes `T`.
+    #[must_use]
+    pub const fn of<T: Token>() -> Self {
+        Self { size: size_of::<T>(), align: align_of::<T>(), id: typeid::of::<T>, fill: fill::<T> }
+    }
+}
+
+/// # Safety
+/// `start` is aligned and valid for `count` writes of `T`.
+#[inline(always)]
+unsafe fn fill<T: Token>(start: *mut u8, count: usize) {
+    let token = T::default();
+    let mut index = 0;
+    while size_of::<T>() > 0 && index < count {
+        // SAFETY: the caller vouches for `count` slots.
+        unsafe { start.cast::<T>().add(index).write(token) };
+        index += 1;
+    }
+}
+
+/// An array of tokens. Every slot always holds a valid one.
+pub(crate) struct Tokens {
+    span: Span,
+    /// The bytes of the allocation that lie before the span.
+    padding: usize,
+    layout: Layout,
+    pub token: TokenInfo,
+}
 
 impl Tokens {
     /// `len` default tokens. Unless they are few, number `aligned` starts a cache line.
     pub fn new(token: TokenInfo, len: usize, aligned: usize) -> Self {
-        let bytes = len.checked_mul(token.size).expect("a buffer is larger than the address space");
+        let bytes = len.checked_mul(token.size).expect(TOO_LARGE);
         let align = if bytes < 4 * CACHE_LINE { token.align } else { token.align.max(CACHE_LINE) };
-        let padding = (aligned * token.size).wrapping_neg() % align;
-        let layout = Layout::from_size_align(bytes.saturating_add(padding), align)
-            .expect("a buffer is larger than the address space");
+        let padding = aligned.wrapping_mul(token.size).wrapping_neg() % align;
+        let layout =
+            Layout::from_size_align(bytes.saturating_add(padding), align).expect(TOO_LARGE);
         let allocation = match layout.size() {
             0 => ptr::without_provenance_mut(align),
             // SAFETY: the size is not zero.
             _ => unsafe { alloc(layout) },
         };
-        let allocation = NonNull::new(allocation).unwrap_or_else(|| handle_alloc_error(layout));
-        let this = Self {
-            allocation,
-            layout,
-            start: allocation.as_ptr().wrapping_add(padding),
-            len,
-            token,
-        };
+        if allocation.is_null() {
+            handle_alloc_error(layout);
+        }
+        let span = Span::new(allocation.wrapping_add(padding), len);
+        let this = Self { span, padding, layout, token };
         // SAFETY: `len` slots follow the padding, which is a multiple of the token's alignment.
-        unsafe { (token.fill)(this.start, len) };
+        unsafe { (token.fill)(span.start, len) };
         this
     }
 
-    #[inline]
-    pub fn start(&self) -> *mut u8 {
-        self.start
+    #[inline(always)]
+    pub fn span(&self) -> Span {
+        self.span
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn len(&self) -> usize {
-        self.len
+        self.span.len
     }
 }
 
@@ -62,7 +91,7 @@ impl Drop for Tokens {
     fn drop(&mut self) {
         if self.layout.size() > 0 {
             // SAFETY: allocated in `new` with this layout. Tokens are `Copy` and need no drop.
-            unsafe { dealloc(self.allocation.as_ptr(), self.layout) };
+            unsafe { dealloc(self.span.start.wrapping_sub(self.padding), self.layout) };
         }
     }
 }

@@ -24,9 +24,9 @@ pub struct Conveyor {
     limit: AtomicU64,
 }
 
-/// A worker's place.
+/// What a worker is to do.
 #[derive(Clone, Copy)]
-pub struct Post {
+pub struct Assignment {
     pub stage: usize,
     pub replica: usize,
     pub replicas: usize,
@@ -68,21 +68,21 @@ impl Conveyor {
         self.gates().for_each(Gate::wake);
     }
 
-    /// Works at a post until the frames run out. `admit` says whether another frame may start.
+    /// Works on an assignment until the frames run out. `admit` says whether another frame may start.
     /// `stage` returns `false` if it has given its frame up, by closing or on losing a turn.
     pub fn work(
         &self,
-        post: Post,
+        assignment: Assignment,
         admit: impl Fn() -> bool,
         mut stage: impl FnMut(&mut Ticket<'_>) -> bool,
     ) {
         let patience = &mut Patience::default();
-        for frame in (post.replica as u64..).step_by(post.replicas) {
+        for frame in (assignment.replica as u64..).step_by(assignment.replicas) {
             let ticket = &mut Ticket { frame, slot: self.slot_of(frame), conveyor: self, patience };
-            if !ticket.await_stages(frame, post.stage as u64) {
+            if !ticket.await_stages(frame, assignment.stage as u64) {
                 return;
             }
-            if post.stage == 0 {
+            if assignment.stage == 0 {
                 if !ticket.wait(&self.admission, frame) {
                     return;
                 } else if !admit() {

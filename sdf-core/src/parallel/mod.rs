@@ -1,19 +1,18 @@
 //! The executors that share frames, or single firings, among threads.
 
-#![allow(unsafe_code)]
-
 mod conveyor;
 mod gate;
+mod lists;
 mod meter;
 mod paps;
 mod pipeline;
 mod pool;
-mod shared;
 mod sync;
 
 pub(crate) use self::{
+    lists::{Lists, make_lists},
     meter::Meter,
-    paps::{Lists, Paps, make_lists},
+    paps::Paps,
     pipeline::Pipeline,
     pool::Pool,
 };

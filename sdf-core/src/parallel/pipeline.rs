@@ -1,95 +1,146 @@
 //! Runs `otac` and `relay`: what a stage does with a frame that the [`Conveyor`] hands it.
 //!
-//! Delays and histories stay in the home frame. A step with state takes a turn for all its work,
-//! and borrows the edges inside it from there. Any other step needs a turn only for as long as it
-//! takes to swap the tails of its inputs, which is why a FIR filter can be replicated.
+//! Delays and histories stay in the buffers of the home frame, each of which is lent to the step that
+//! it ends in. A step with state takes a turn for all its work. Any other needs a turn only for as
+//! long as it takes to exchange the tails of its inputs, which is why a FIR filter can be replicated.
+//! If sources can end the stream, a frame first takes the turn of the intake, which sets its length.
+//!
+//! The conveyor decides whose a frame or a turn is, so no lock here is ever waited for.
 
-use std::{mem, ops::Range, sync::Mutex};
+use std::{
+    mem,
+    ops::Range,
+    sync::{Mutex, PoisonError},
+};
 
 use super::{
-    conveyor::{Conveyor, Post, Ticket},
+    conveyor::{Assignment, Conveyor, Ticket},
     pool::{Pool, lock},
-    shared::Passed,
 };
 use crate::{
-    analysis::{Edge, keeps_state, traffic},
+    analysis::{Edge, NONE, keeps_state, traffic},
     error::Error,
     handle::Signals,
-    run::{Blocks, End, Fifo, Frame, Program, Progress, Runner, entering, leaving, lender},
+    plan::Plan,
+    run::{Fifo, Frame, Runner, Shape, entering},
 };
 
 struct Step {
-    nodes: Range<usize>,
+    node: usize,
     stateful: bool,
-    /// Edges inside the step, which the home frame lends it.
-    borrowed: Vec<usize>,
-    /// Edges into the step that have a delay or a history.
+    /// Edges with a delay or a history that lie inside the step. It uses their home buffers.
+    inside: Vec<usize>,
+    /// Those that come into the step.
     tails: Vec<usize>,
+    /// While the workers run: the home buffers of both, in that order.
+    buffers: Mutex<Vec<Fifo>>,
+}
+
+/// A frame under way.
+#[repr(align(128))]
+struct Slot {
+    frame: Frame,
+    /// Its iterations among those of the stretch.
+    iterations: Range<u64>,
 }
 
 pub(crate) struct Pipeline {
     conveyor: Conveyor,
-    frames: Box<[Passed<Frame>]>,
-    /// Each is also the number of a turn.
+    slots: Box<[Mutex<Slot>]>,
+    /// Each is also the number of a turn. That of the intake comes after them.
     steps: Vec<Step>,
     /// The steps of each stage.
     stages: Vec<Range<usize>>,
+    /// The steps that are done within the turn of the intake.
+    intake_steps: usize,
+    /// The edges from the sources that are read ahead.
+    read_ahead: Vec<usize>,
+    /// For each edge into a step that has a tail, the room that a slot leaves for that at its front.
+    gaps: Vec<(usize, usize)>,
     /// By worker.
-    posts: Vec<Post>,
+    assignments: Vec<Assignment>,
 }
 
 /// What the workers of one stretch share.
 struct Stretch<'a> {
     pipeline: &'a Pipeline,
-    runner: Runner<'a>,
-    home: &'a [Passed<Fifo>],
     signals: &'a Signals,
     iterations: u64,
-    error: Mutex<Option<Error>>,
-    /// The frame in which a source ended, and the nodes that had fired in it by then.
-    end: Mutex<Option<(u64, usize, End)>>,
+    /// The home frame, and the iterations that have been let in.
+    intake: Mutex<(&'a mut Frame, u64)>,
+    /// The earliest frame that has failed, and why.
+    failure: Mutex<Option<(u64, Error)>>,
 }
 
 impl Pipeline {
-    /// # Safety
-    /// `blocks` are those of `program`, and may be read.
-    pub unsafe fn new(program: &Program, home: &Frame, blocks: Blocks) -> Self {
-        let (nodes, edges, summary) =
-            (program.plan.nodes(), program.plan.edges(), program.plan.summary());
-        let (mut steps, mut stages, mut posts) =
-            (Vec::new(), Vec::<Range<usize>>::new(), Vec::new());
-        let mut borrowed = vec![false; edges.len()];
-        for range in program.steps.iter().cloned() {
-            let (stage, replicas) = (nodes[range.start].stage, nodes[range.start].replicas);
+    pub fn new(plan: &Plan, home: &Frame) -> Self {
+        let nodes = plan.nodes();
+        let edges = plan.buffers();
+        let is_read_ahead =
+            |edge: &Edge| !edge.discarded && nodes[edge.from].spec.info.is_read_ahead();
+        let mut steps = Vec::new();
+        let mut stages = Vec::<Range<usize>>::new();
+        let mut assignments = Vec::new();
+        for (node, own) in nodes.iter().enumerate().filter(|(_, own)| own.step_end > 0) {
+            let (stage, replicas) = (own.stage, own.replicas);
             if stage == stages.len() {
                 stages.push(steps.len()..steps.len());
-                posts.extend((0..replicas).map(|replica| Post { stage, replica, replicas }));
+                assignments.extend((0..replicas).map(|replica| Assignment {
+                    stage,
+                    replica,
+                    replicas,
+                }));
             }
-            stages[stage].end += 1;
-            let stateful = keeps_state(nodes, edges, range.start, range.end);
-            let inputs = nodes[range.clone()].iter().flat_map(|node| entering(node, edges));
-            let (inside, tails): (Vec<usize>, _) = inputs
-                .filter(|&edge| edges[edge].has_tail())
-                .partition(|&edge| range.contains(&edges[edge].from));
-            inside.iter().for_each(|&edge| borrowed[edge] = true);
-            steps.push(Step { nodes: range, stateful, borrowed: inside, tails });
+            let members = node..own.step_end;
+            let inputs = nodes[members.clone()].iter().flat_map(|node| entering(node, edges));
+            let (inside, tails): (Vec<usize>, Vec<usize>) = inputs
+                .filter(|&edge| edges[edge].has_tail() && !is_read_ahead(&edges[edge]))
+                .partition(|&edge| members.contains(&edges[edge].from));
+            if !own.idle {
+                let buffers =
+                    inside.iter().chain(&tails).map(|&edge| empty(&edges[edge])).collect();
+                let stateful = keeps_state(nodes, edges, members.start, members.end);
+                steps.push(Step { node, stateful, inside, tails, buffers: Mutex::new(buffers) });
+                stages[stage].end += 1;
+            }
         }
 
-        let buffer = |index: usize, edge: &Edge| {
-            if borrowed[index] || edge.in_register || lender(nodes, edge).is_some() {
-                return Fifo::new(edge.token, 0, 0, 0);
+        let buffer = |(index, edge): (usize, &Edge)| {
+            let own = &home.fifos[index];
+            let frame = traffic(nodes, edge) as usize * plan.batch() as usize;
+            let gap = gap(own, edge);
+            if steps.iter().any(|step| step.inside.contains(&index)) || edge.terminal != NONE {
+                empty(edge)
+            } else if edge.has_tail() || is_read_ahead(edge) {
+                let shape = Shape { capacity: gap + frame, burst: frame, ..own.shape() };
+                Fifo::straight(edge.token, if own.is_ring() { shape } else { own.shape() }, gap)
+            } else {
+                Fifo::new(edge.token, own.shape(), 0)
             }
-            let room = traffic(nodes, edge) as usize * summary.batch as usize;
-            Fifo::new(edge.token, home.fifos[index].history(), edge.delay as usize, room)
         };
-        // SAFETY: passed on from the caller.
-        let frames = (0..summary.frames())
-            .map(|_| Passed::new(unsafe { Frame::with_edges(program, blocks, buffer) }));
-        let conveyor = Conveyor::new(summary.frames(), stages.len(), steps.len());
-        Self { conveyor, frames: frames.collect(), steps, stages, posts }
+        let slot = |_| {
+            let frame = home.with_fifos(edges.iter().enumerate().map(buffer).collect());
+            Mutex::new(Slot { frame, iterations: 0..0 })
+        };
+        let front = |&edge: &usize| {
+            let own = &home.fifos[edge];
+            (edge, own.shape().history + gap(own, &edges[edge]))
+        };
+        let frames = plan.summary().frames();
+        Self {
+            conveyor: Conveyor::new(frames, stages.len(), steps.len() + 1),
+            slots: (0..frames).map(slot).collect(),
+            intake_steps: steps.partition_point(|step| step.node < plan.summary().intake_end),
+            read_ahead: (0..edges.len()).filter(|&edge| is_read_ahead(&edges[edge])).collect(),
+            gaps: steps.iter().flat_map(|step| &step.tails).map(front).collect(),
+            steps,
+            stages,
+            assignments,
+        }
     }
 
-    /// Runs until the iterations are done, the stream ends, or the signals call for a pause.
+    /// Runs until the iterations are done, the sources have nothing more, or the signals call for a
+    /// pause. Returns the iterations done.
     pub fn run(
         &mut self,
         pool: &mut Pool,
@@ -97,65 +148,70 @@ impl Pipeline {
         home: &mut Frame,
         signals: &Signals,
         iterations: u64,
-    ) -> Result<Progress, Error> {
+    ) -> Result<u64, Error> {
         let batch = runner.program.plan.batch();
-        self.conveyor.reset(iterations.div_ceil(batch));
-        let (error, end) = (Mutex::new(None), Mutex::new(None));
+        let has_intake = runner.program.plan.summary().intake_end > 0;
+        self.conveyor.reset(if has_intake { u64::MAX } else { iterations.div_ceil(batch) });
+        self.swap_buffers(home);
         let stretch = Stretch {
             pipeline: self,
-            runner,
-            home: Passed::each(&mut home.fifos),
             signals,
             iterations,
-            error,
-            end,
+            intake: Mutex::new((&mut *home, 0)),
+            failure: Mutex::new(None),
         };
-        pool.run(|worker| stretch.work(worker), || stretch.abort());
-        let (error, end) = (lock(&stretch.error).take(), lock(&stretch.end).take());
+        #[allow(unsafe_code)]
+        // SAFETY: a worker fires a step with state, or reads a source, only while it has that turn.
+        let runner = unsafe { runner.share() };
+        pool.run(|worker| stretch.work(runner.get(), worker), || stretch.abort());
         signals.stop.recall(false);
-        if let Some(error) = error {
-            return Err(error);
+        let admitted = lock(&stretch.intake).1;
+        let failure = stretch.failure.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.swap_buffers(home);
+        match failure {
+            Some((_, error)) => Err(error),
+            None if has_intake => Ok(admitted),
+            None => Ok(iterations.min(self.conveyor.limit().saturating_mul(batch))),
         }
+    }
 
-        let iterations = iterations.min(self.conveyor.limit().saturating_mul(batch));
-        let Some((frame, fired, end)) = end else { return Ok(Progress { iterations, end: None }) };
-        // Only sources have fired in the last frame. Their tokens go home, and the rest runs there.
-        let (last, runner) =
-            (self.frames[self.conveyor.slot_of(frame)].get_mut(), runner.skip(iterations));
-        let (nodes, edges) = (runner.program.plan.nodes(), runner.program.plan.edges());
-        runner.begin(home);
-        for node in (0..fired).filter(|&node| nodes[node].spec.is_block()) {
-            home.fired[node] = last.fired[node];
-            for edge in leaving(&nodes[node], edges) {
-                let (made, fifo) =
-                    ((last.fired[node] * edges[edge].produce) as usize, &mut last.fifos[edge]);
-                fifo.consume(edges[edge].delay as usize);
-                // SAFETY: the two are buffers of one edge, and `read` finds `made` tokens there.
-                unsafe { home.fifos[edge].push(fifo.read(made).start, made) };
+    /// Lends the home buffers to their steps, or takes them back.
+    fn swap_buffers(&self, home: &mut Frame) {
+        for step in self.steps.iter().filter(|step| step.inside.len() + step.tails.len() > 0) {
+            for (&edge, buffer) in
+                step.inside.iter().chain(&step.tails).zip(&mut *lock(&step.buffers))
+            {
+                mem::swap(&mut home.fifos[edge], buffer);
             }
         }
-        Ok(Progress { iterations, end: Some(runner.drain(home, end)?) })
     }
 }
 
 impl Stretch<'_> {
-    fn work(&self, worker: usize) {
-        let Pipeline { conveyor, posts, .. } = self.pipeline;
-        let Some(&post) = posts.get(worker) else { return };
-        conveyor.work(
-            post,
-            || !self.signals.interrupts(),
-            |ticket| {
-                self.stage(post.stage, ticket).unwrap_or_else(|error| {
-                    // A frame past the end may fail only because it was called back.
-                    if ticket.frame < conveyor.limit() {
-                        lock(&self.error).get_or_insert(error);
-                        self.abort();
-                    }
-                    false
-                })
-            },
-        );
+    fn work(&self, runner: Runner<'_>, worker: usize) {
+        let Pipeline { conveyor, assignments, .. } = self.pipeline;
+        let Some(&assignment) = assignments.get(worker) else { return };
+        let stage = |ticket: &mut Ticket<'_>| match self.stage(runner, assignment.stage, ticket) {
+            Ok(goes_on) => goes_on,
+            Err(error) => {
+                self.fail(ticket, error);
+                false
+            }
+        };
+        conveyor.work(assignment, || !self.signals.interrupts(), stage);
+    }
+
+    /// The frames before this one are completed. Then blocks that wait for later ones are called back.
+    #[cold]
+    fn fail(&self, ticket: &mut Ticket<'_>, error: Error) {
+        let mut first = lock(&self.failure);
+        if first.as_ref().is_none_or(|(frame, _)| ticket.frame < *frame) {
+            *first = Some((ticket.frame, error));
+        }
+        drop(first);
+        if ticket.close_and_wait() {
+            self.signals.stop.recall(true);
+        }
     }
 
     fn abort(&self) {
@@ -164,59 +220,152 @@ impl Stretch<'_> {
     }
 
     /// Returns whether the frame goes on.
-    fn stage(&self, stage: usize, ticket: &mut Ticket<'_>) -> Result<bool, Error> {
-        let Pipeline { frames, steps, stages, .. } = self.pipeline;
-        let (batch, edges) = (self.runner.program.plan.batch(), self.runner.program.plan.edges());
-        let runner = self.runner.skip(ticket.frame * batch);
-        let iterations = batch.min(self.iterations - ticket.frame * batch);
-        // SAFETY: the ticket makes the slot this worker's.
-        let frame = unsafe { frames[ticket.slot].take() };
+    fn stage(
+        &self,
+        runner: Runner<'_>,
+        stage: usize,
+        ticket: &mut Ticket<'_>,
+    ) -> Result<bool, Error> {
+        let Pipeline { slots, steps, stages, intake_steps, gaps, .. } = self.pipeline;
+        let slot = &mut *lock(&slots[ticket.slot]);
+        let mut turns = stages[stage].clone();
         if stage == 0 {
-            runner.begin(frame);
-            for &edge in steps.iter().flat_map(|step| &step.tails) {
-                frame.fifos[edge].restart(edges[edge].delay as usize);
+            for &(edge, len) in gaps {
+                slot.frame.fifos[edge].restart(len);
+            }
+            if runner.program.plan.summary().intake_end == 0 {
+                let batch = runner.program.plan.batch();
+                let first = ticket.frame * batch;
+                slot.iterations = first..first + batch.min(self.iterations - first);
+            } else {
+                turns.start = *intake_steps;
+                let admitted = ticket.take_turn(steps.len())
+                    && self.take_in(runner, slot, ticket)
+                    && self.do_steps(runner, slot, 0..*intake_steps, ticket)?;
+                if !admitted {
+                    return Ok(false);
+                }
+                ticket.pass_turn(steps.len());
             }
         }
+        let goes_on = self.do_steps(runner, slot, turns, ticket)?;
+        if goes_on && stage + 1 == stages.len() {
+            self.signals.add_iterations(slot.iterations.end - slot.iterations.start);
+        }
+        Ok(goes_on)
+    }
 
-        for turn in stages[stage].clone() {
-            let step = &steps[turn];
-            let waits = step.stateful || !step.tails.is_empty();
-            if waits && !ticket.take_turn(turn) {
+    /// Reads the sources in the home frame, and moves the tokens of whole iterations to the slot.
+    /// If there are none, the stretch ends here, and what the sources have said stays at home.
+    fn take_in(&self, runner: Runner<'_>, slot: &mut Slot, ticket: &Ticket<'_>) -> bool {
+        let (home, admitted) = &mut *lock(&self.intake);
+        let per_iteration = |edge: usize| traffic(runner.nodes, &runner.edges[edge]) as usize;
+        for &edge in &self.pipeline.read_ahead {
+            // A source writes to the slot's own store, which is in this core's cache.
+            let own = &mut home.fifos[edge];
+            let delay = runner.edges[edge].delay as usize;
+            if !own.is_ring() && own.waiting() < delay + per_iteration(edge) {
+                trade(own, &mut slot.frame.fifos[edge], 0);
+            }
+        }
+        let wanted = runner.program.plan.batch().min(self.iterations - *admitted);
+        let count = if wanted > 0 { runner.skip(*admitted).intake(home, wanted) } else { 0 };
+        if count == 0 {
+            self.pipeline.conveyor.close(ticket.frame);
+            return false;
+        }
+        for &edge in &self.pipeline.read_ahead {
+            let own = &mut home.fifos[edge];
+            let tokens = count as usize * per_iteration(edge);
+            if !own.is_ring() && own.len() <= 2 * tokens {
+                trade(own, &mut slot.frame.fifos[edge], tokens);
+            } else {
+                deal(own, &mut slot.frame.fifos[edge], tokens);
+            }
+        }
+        runner.pass_sources(home, count);
+        slot.iterations = *admitted..*admitted + count;
+        *admitted += count;
+        true
+    }
+
+    fn do_steps(
+        &self,
+        runner: Runner<'_>,
+        Slot { frame, iterations }: &mut Slot,
+        turns: Range<usize>,
+        ticket: &mut Ticket<'_>,
+    ) -> Result<bool, Error> {
+        let runner = runner.skip(iterations.start);
+        let count = iterations.end - iterations.start;
+        for turn in turns {
+            let step = &self.pipeline.steps[turn];
+            if !step.stateful && step.tails.is_empty() {
+                runner.step(frame, step.node, count)?;
+                continue;
+            } else if !ticket.take_turn(turn) {
                 return Ok(false);
             }
-            // SAFETY: these edges end in this step, so its turn makes them this worker's.
-            let home = |edge: usize| unsafe { self.home[edge].take() };
-            step.tails.iter().for_each(|&edge| frame.fifos[edge].exchange(home(edge)));
-            if waits && !step.stateful {
-                ticket.pass_turn(turn);
-            }
-            step.borrowed.iter().for_each(|&edge| mem::swap(&mut frame.fifos[edge], home(edge)));
-            let end = runner.step(frame, step.nodes.clone(), iterations)?;
-            step.borrowed.iter().for_each(|&edge| mem::swap(&mut frame.fifos[edge], home(edge)));
-            if let Some(end) = end {
-                self.record_end(ticket, step.nodes.end, end);
-                return Ok(false);
+            let mut buffers = lock(&step.buffers);
+            let (inside, tails) = buffers.split_at_mut(step.inside.len());
+            for (&edge, own) in step.tails.iter().zip(tails) {
+                let tokens = count as usize * traffic(runner.nodes, &runner.edges[edge]) as usize;
+                exchange(own, &mut frame.fifos[edge], tokens);
             }
             if step.stateful {
-                ticket.pass_turn(turn);
+                let mut swap = |frame: &mut Frame| {
+                    for (&edge, own) in step.inside.iter().zip(&mut *inside) {
+                        mem::swap(&mut frame.fifos[edge], own);
+                    }
+                };
+                swap(frame);
+                let result = runner.step(frame, step.node, count);
+                swap(frame);
+                result?;
             }
-        }
-        if stage + 1 == stages.len() {
-            self.signals.add_iterations(iterations);
+            drop(buffers);
+            ticket.pass_turn(turn);
+            if !step.stateful {
+                runner.step(frame, step.node, count)?;
+            }
         }
         Ok(true)
     }
+}
 
-    #[cold]
-    fn record_end(&self, ticket: &mut Ticket<'_>, fired: usize, end: End) {
-        let mut first = lock(&self.end);
-        if first.as_ref().is_none_or(|(frame, ..)| ticket.frame < *frame) {
-            *first = Some((ticket.frame, fired, end));
-        }
-        drop(first);
-        // Another source may be waiting for data on behalf of a frame that will never run.
-        if ticket.close_and_wait() {
-            self.signals.stop.recall(true);
-        }
+fn empty(edge: &Edge) -> Fifo {
+    Fifo::new(edge.token, Shape::default(), 0)
+}
+
+/// The tokens of an edge's delay that a slot leaves room for. A long delay stays at home.
+fn gap(own: &Fifo, edge: &Edge) -> usize {
+    if own.is_ring() { 0 } else { edge.delay as usize }
+}
+
+/// Gives a slot with `tokens` new ones the tail that the frame before left, and keeps this frame's.
+fn exchange(own: &mut Fifo, slot: &mut Fifo, tokens: usize) {
+    let tail = own.len();
+    if slot.in_place {
+        own.copy_from(0, slot, 0..tail);
+    } else if slot.len() == tail + tokens {
+        slot.copy_from(0, own, 0..tail);
+        own.copy_from(0, slot, tokens..tokens + tail);
+    } else {
+        own.copy_from(tail, slot, slot.len() - tokens..slot.len());
+        deal(own, slot, tokens);
     }
+}
+
+/// Moves the oldest `tokens` to a slot, with a copy of their history.
+fn deal(own: &mut Fifo, slot: &mut Fifo, tokens: usize) {
+    slot.restart(0);
+    slot.copy_from(0, own, 0..own.shape().history + tokens);
+    own.consume(tokens);
+}
+
+/// Gives a slot the home buffer's store in exchange for its own, and takes back all but the oldest `tokens`.
+fn trade(own: &mut Fifo, slot: &mut Fifo, tokens: usize) {
+    mem::swap(own, slot);
+    own.restart(0);
+    own.copy_from(0, slot, tokens..slot.len());
 }

@@ -1,15 +1,21 @@
 //! The private rayon pool of one graph.
 //!
 //! Stages block, so on rayon's global pool they would hang whenever it has fewer free threads than
-//! they need. Each thread of this pool gets one broadcast job for life, in which it waits at a gate.
+//! they need. Each worker of this pool gets one broadcast job for life, in which it waits at a gate.
 //! Starting a call then allocates nothing, and a block that uses rayon itself cannot have its work
-//! stolen by a thread that later blocks in a stage.
+//! stolen by a thread that later blocks in a stage. That work goes to the pool's spare threads.
+
+#![allow(unsafe_code)]
 
 use std::{
     any::Any,
     panic::{self, AssertUnwindSafe},
-    sync::{Arc, Mutex, PoisonError},
+    sync::{
+        Arc, Mutex, PoisonError,
+        mpsc::{self, Receiver, RecvTimeoutError},
+    },
     thread::{self, JoinHandle},
+    time::Duration,
 };
 
 use super::{gate::Gate, sync::Patience};
@@ -17,10 +23,13 @@ use super::{gate::Gate, sync::Patience};
 /// The stack of a main thread, so that a block which runs there runs here.
 const STACK: usize = 8 << 20;
 
+/// How long dropping the pool waits for jobs that blocks have spawned. Then they run on without it.
+const LINGER: Duration = Duration::from_secs(1);
+
 type Job = &'static (dyn Fn(usize) + Sync);
 
 #[derive(Default)]
-struct Board {
+struct Shared {
     /// `None` tells the threads to leave.
     job: Mutex<Option<Job>>,
     /// Counts the jobs posted.
@@ -31,9 +40,13 @@ struct Board {
 }
 
 pub(crate) struct Pool {
-    board: Arc<Board>,
+    shared: Arc<Shared>,
     rayon: Option<rayon::ThreadPool>,
     threads: Vec<JoinHandle<()>>,
+    /// Disconnects once all threads have returned.
+    exits: Mutex<Receiver<()>>,
+    /// The threads that are workers. The others are spare.
+    serving: usize,
     jobs: u64,
     pub workers: usize,
     pub pinned: bool,
@@ -44,31 +57,45 @@ impl Pool {
     /// change. `None` if the system has no threads to give.
     pub fn new(workers: usize, pinned: bool) -> Option<Self> {
         let first = usize::from(!pinned);
+        let serving = workers - first;
+        let (alive, exits) = mpsc::channel();
         let mut this = Self {
-            board: Arc::default(),
+            shared: Arc::default(),
             rayon: None,
             threads: Vec::new(),
+            exits: Mutex::new(exits),
+            serving,
             jobs: 0,
             workers,
             pinned,
         };
-        let rayon =
-            rayon::ThreadPoolBuilder::new().num_threads(workers - first).spawn_handler(|thread| {
-                let builder =
-                    thread::Builder::new().name(format!("sdf-worker-{}", first + thread.index()));
-                this.threads.push(builder.stack_size(STACK).spawn(|| thread.run())?);
-                Ok(())
-            });
-        let rayon = rayon.build().ok()?;
+        let threads = &mut this.threads;
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(serving + workers);
+        let builder = builder.spawn_handler(move |thread| {
+            let name = match thread.index().checked_sub(serving) {
+                None => format!("sdf-worker-{}", first + thread.index()),
+                Some(spare) => format!("sdf-spare-{spare}"),
+            };
+            let alive = alive.clone();
+            threads.push(thread::Builder::new().name(name).stack_size(STACK).spawn(move || {
+                let _alive = alive;
+                thread.run();
+            })?);
+            Ok(())
+        });
+        let rayon = builder.build().ok()?;
         let cores =
             if pinned { core_affinity::get_core_ids().unwrap_or_default() } else { Vec::new() };
-        let board = this.board.clone();
+        let shared = this.shared.clone();
         rayon.spawn_broadcast(move |context| {
             let worker = first + context.index();
+            if worker >= workers {
+                return;
+            }
             if let Some(core) = worker.checked_rem(cores.len()) {
                 core_affinity::set_for_current(cores[core]);
             }
-            board.serve(worker);
+            shared.serve(worker);
         });
         this.rayon = Some(rayon);
         this.await_threads();
@@ -78,11 +105,11 @@ impl Pool {
     /// Calls `job` on every worker with its number, and returns when all are back. If one panics,
     /// `abort` must make the others return; the first panic then goes on in the caller.
     pub fn run(&mut self, job: impl Fn(usize) + Sync, abort: impl Fn() + Sync) {
-        let board = &*self.board;
+        let shared = &*self.shared;
         let guarded = |worker| {
             if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| job(worker))) {
                 let second = {
-                    let mut first = lock(&board.panic);
+                    let mut first = lock(&shared.panic);
                     if first.is_some() { Some(payload) } else { first.replace(payload) }
                 };
                 abort();
@@ -92,31 +119,31 @@ impl Pool {
         };
         // SAFETY: the threads use the job only until they are idle again. This waits for that, and
         // nothing in between unwinds.
-        *lock(&board.job) =
+        *lock(&shared.job) =
             Some(unsafe { std::mem::transmute::<&(dyn Fn(usize) + Sync), Job>(&guarded) });
         self.jobs += 1;
-        board.posted.advance();
+        shared.posted.advance();
         if !self.pinned {
             guarded(0);
         }
         self.await_threads();
-        *lock(&board.job) = None;
-        let payload = lock(&board.panic).take();
+        *lock(&shared.job) = None;
+        let payload = lock(&shared.panic).take();
         if let Some(payload) = payload {
             panic::resume_unwind(payload);
         }
     }
 
     fn await_threads(&self) {
-        self.board.idle.wait(
-            (self.jobs + 1) * self.threads.len() as u64,
+        self.shared.idle.wait(
+            (self.jobs + 1) * self.serving as u64,
             &mut Patience::default(),
             || false,
         );
     }
 }
 
-impl Board {
+impl Shared {
     fn serve(&self, worker: usize) {
         let patience = &mut Patience::default();
         for round in 1.. {
@@ -130,11 +157,11 @@ impl Board {
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        self.board.posted.advance();
+        self.shared.posted.advance();
         self.rayon = None;
-        for thread in self.threads.drain(..) {
+        if lock(&self.exits).recv_timeout(LINGER) == Err(RecvTimeoutError::Disconnected) {
             // Panics are caught inside the jobs, so there is none to pass on.
-            drop(thread.join());
+            self.threads.drain(..).for_each(|thread| drop(thread.join()));
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::{
     topology::Topology,
 };
 
-/// The analysis of a graph with `N` nodes and `M` edges. It takes several consts, as rustc limits the
+/// The analysis of a graph with `N` nodes, and `M` edges and discards. It takes several consts, as rustc limits the
 /// work in each.
 pub struct Tables<const N: usize, const M: usize> {
     nodes: [Node; N],
@@ -36,18 +36,29 @@ impl<const N: usize, const M: usize> Tables<N, M> {
             queue: &mut [0; N],
             ratios: &mut [Ratio::new(0, 1); N],
         };
-        this.summary.refused =
-            !analysis::check(topology, &mut this.nodes, &mut this.edges, work, &mut this.refusal);
+        let Self { nodes, edges, summary, refusal, .. } = &mut this;
+        summary.refused = !analysis::check(topology, nodes, edges, summary, work, refusal);
         this
     }
 
-    /// Cuts the stages, sizes the buffers and chooses the fused loops.
+    /// Chooses the fused loops.
     #[must_use]
-    pub const fn schedule(mut self, topology: &Topology<'_>) -> Self {
+    pub const fn fuse(mut self) -> Self {
+        let Self { nodes, edges, summary, counts, .. } = &mut self;
+        if !summary.refused {
+            let work = &mut Work { counts, links: &mut [], queue: &mut [], ratios: &mut [] };
+            analysis::fuse(nodes, edges, summary, work);
+        }
+        self
+    }
+
+    /// Cuts the stages and sizes the buffers.
+    #[must_use]
+    pub const fn schedule(mut self) -> Self {
         let Self { nodes, edges, summary, refusal, counts } = &mut self;
         let work = &mut Work { counts, links: &mut [0; N], queue: &mut [0; N], ratios: &mut [] };
         summary.refused =
-            summary.refused || !analysis::schedule(topology, nodes, edges, summary, work, refusal);
+            summary.refused || !analysis::schedule(nodes, edges, summary, work, refusal);
         self
     }
 

@@ -2,8 +2,7 @@
 
 use super::{Plan, nanos};
 use crate::{
-    analysis::{NONE, Ratio, limits},
-    block::Class,
+    analysis::{NONE, Ratio, holds_back, limits},
     topology::Role,
 };
 
@@ -27,7 +26,8 @@ pub struct Latency {
 
 impl Latency {
     /// The most tokens that the input must be given, that one included, before `push` hands the
-    /// effect out. From a block, it counts firings.
+    /// effect out. From a block, it counts firings. A source that returns no count cannot say that
+    /// it has no more for now, so from such a source this includes a whole batch.
     #[must_use]
     pub const fn tokens(&self) -> u64 {
         self.tokens
@@ -59,10 +59,10 @@ impl Plan {
     /// The most iterations by which delays hold a token back between an input and an output.
     pub(crate) const fn lag(&self) -> u64 {
         let (nodes, mut input, mut most) = (self.nodes(), 0, 0);
-        while input < nodes.len() && matches!(nodes[input].spec.role, Role::Input(_)) {
+        while input < nodes.len() && matches!(nodes[input].spec.role, Role::Input) {
             let (reached, mut output) = (&mut [0; limits::NODES], nodes.len() - 1);
             self.latency_between(input, output, reached);
-            while matches!(nodes[output].spec.role, Role::Output(_)) {
+            while matches!(nodes[output].spec.role, Role::Output) {
                 let lag = reached[output].div_ceil(nodes[output].repetitions).saturating_sub(1);
                 (most, output) = (if lag > most { lag } else { most }, output - 1);
             }
@@ -98,8 +98,8 @@ impl Plan {
                     index = edge.next_in;
                 }
                 if latest > 0 {
-                    if let Class::Graph(lag) = nodes[node].spec.info.class {
-                        latest += lag;
+                    if let Some(nested) = nodes[node].spec.info.nested() {
+                        latest += nested.lag;
                     }
                     (reached[node], more) = (latest, true);
                 }
@@ -114,6 +114,11 @@ impl Plan {
         // A token in a frame's last iteration is the worst. Other frames may be ahead of its own.
         let frames = (iterations - 1).div_ceil(batch) + self.summary.frames() as u64;
         let picos = Ratio::new(period.num * (frames * batch) as u128, period.den);
+        let source = &nodes[from];
+        let fills_frame = source.spec.is_block()
+            && source.first_in == NONE
+            && (holds_back(core::slice::from_ref(source), false) || holds_back(nodes, true));
+        let iterations = if fills_frame { iterations + batch - 1 } else { iterations };
         Some(Latency { tokens: iterations * nodes[from].repetitions, nanos: nanos(picos) })
     }
 }

@@ -3,6 +3,7 @@
 mod compile;
 mod dot;
 mod latency;
+mod replan;
 mod table;
 
 use alloc::{borrow::Cow, vec::Vec};
@@ -68,12 +69,11 @@ impl Plan {
         Self { nodes: Cow::Borrowed(nodes), edges: Cow::Borrowed(edges), summary }
     }
 
-    #[cfg_attr(not(feature = "std"), expect(dead_code))]
     pub(crate) const fn owned(nodes: Vec<Node>, edges: Vec<Edge>, summary: Summary) -> Self {
         Self { nodes: Cow::Owned(nodes), edges: Cow::Owned(edges), summary }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) const fn nodes(&self) -> &[Node] {
         match &self.nodes {
             Cow::Borrowed(nodes) => nodes,
@@ -83,18 +83,29 @@ impl Plan {
 
     #[inline]
     pub(crate) const fn edges(&self) -> &[Edge] {
+        self.buffers().split_at(self.summary.edges).0
+    }
+
+    /// The edges, and then the discarded outputs.
+    #[inline(always)]
+    pub(crate) const fn buffers(&self) -> &[Edge] {
         match &self.edges {
             Cow::Borrowed(edges) => edges,
             Cow::Owned(edges) => edges.as_slice(),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) const fn summary(&self) -> &Summary {
         &self.summary
     }
 
-    /// The schedule that the graph names.
+    /// Whether it is the plan that was made at compile time.
+    pub(crate) const fn is_compiled(&self) -> bool {
+        matches!(self.nodes, Cow::Borrowed(_))
+    }
+
+    /// The schedule that the graph runs under.
     #[inline]
     #[must_use]
     pub const fn schedule(&self) -> Schedule {
@@ -106,6 +117,28 @@ impl Plan {
     #[must_use]
     pub const fn batch(&self) -> u64 {
         self.summary.batch
+    }
+
+    /// The most iterations that the fused loop of the whole graph is given at a time.
+    #[inline]
+    pub(crate) const fn short_call(&self) -> u64 {
+        let most = self.frame_iterations();
+        let fits = !matches!(self.schedule(), Schedule::Memory) || self.summary.is_lean();
+        if !fits {
+            0
+        } else if self.summary.short < most {
+            self.summary.short
+        } else {
+            most
+        }
+    }
+
+    /// The most iterations between two looks at the stop signal. That is the batch, except that
+    /// under `memory` a fused loop goes on without needing more room, and a sweep that reads sources
+    /// does one at a time.
+    #[inline]
+    pub(crate) const fn frame_iterations(&self) -> u64 {
+        self.summary.frame
     }
 
     /// How often a block fires in one iteration, or how many tokens an input or output moves.
@@ -148,16 +181,19 @@ impl Plan {
         self.summary.cores_used
     }
 
-    /// The capacity of all edges in tokens, over all frames under way. Self-loops and history are
-    /// left out, and an edge inside a fused loop needs none.
+    /// The capacity of all edges and discarded outputs in tokens, over all frames under way.
+    /// Self-loops and history are left out, and an edge inside a fused loop needs little or none.
     #[must_use]
     pub const fn buffer_tokens(&self) -> usize {
-        let (mut edges, mut tokens) = (self.edges(), 0);
+        let mut edges = self.buffers();
+        let mut tokens = 0_usize;
         while let [edge, rest @ ..] = edges {
-            tokens += if edge.from == edge.to { 0 } else { edge.capacity as usize };
+            if edge.from != edge.to || edge.discarded {
+                tokens = tokens.saturating_add(edge.capacity as usize);
+            }
             edges = rest;
         }
-        tokens * self.summary.frames()
+        tokens.saturating_mul(self.summary.frames())
     }
 
     /// How many stages there are. Only `otac` makes more than one.

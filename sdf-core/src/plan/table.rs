@@ -9,7 +9,7 @@ use alloc::{
 use core::fmt;
 
 use super::{Plan, nanos};
-use crate::analysis::{NONE, Node, Ratio, block_range, fits_stage};
+use crate::analysis::{NONE, Node, Ratio, block_range};
 
 /// Past this many pairs of a source and a sink, the table leaves their latencies out.
 const LATENCIES: usize = 16;
@@ -50,10 +50,8 @@ impl Plan {
         ];
         let mut group = 0..0;
         for (index, node) in nodes.iter().enumerate().take(end).skip(start) {
-            if node.group_end > 0
-                && fits_stage(nodes, self.edges(), &self.summary, index, node.group_end)
-            {
-                group = index..node.group_end;
+            if let Some(fused) = node.group.filter(|it| node.fused && it.end > index + 1) {
+                group = index..fused.end;
             }
             let mut notes =
                 Vec::from([

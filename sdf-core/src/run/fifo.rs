@@ -1,228 +1,300 @@
 //! The buffer of one edge.
 //!
-//! Blocks need their tokens in one piece, and the `memory` schedule needs every slot to be usable.
-//! So this is a ring that straightens itself when a read or a write would wrap. A few waiting tokens
-//! are moved to the front. A long delay is left where it is and rotated about once a lap.
+//! Blocks need their tokens in one piece. A buffer that keeps few tokens is *straight*: when a write
+//! would pass its end, they are moved to the front. One that keeps many is a *ring* followed by an
+//! *overhang*, a copy of its first slots, so that a span may run past the end. Either way, a call
+//! copies no more than a small multiple of the tokens that it moves.
 
-use core::{mem::MaybeUninit, ptr, slice};
+#![allow(unsafe_code)]
 
-use crate::block::{Span, TokenInfo, Tokens};
+use core::{ops::Range, ptr};
 
-pub(crate) struct Fifo {
-    store: Tokens,
-    /// The store, or a slice of the caller's that stands in for it.
-    base: *mut u8,
-    capacity: usize,
-    /// The oldest token of the history.
-    head: usize,
-    /// The history and the waiting tokens.
-    len: usize,
-    history: usize,
+use crate::block::{Span, TOO_LARGE, TokenInfo, Tokens};
+
+/// Tokens that a straight buffer may always keep.
+const FEW: usize = 16;
+/// Bytes that it may keep at most.
+const STRAIGHT_BYTES: usize = 4096;
+
+/// The sizes of a buffer, in tokens.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub history: usize,
+    /// The most that wait, the history left out.
+    pub capacity: usize,
+    /// The most that are read or written at a time.
+    pub burst: usize,
 }
 
-// SAFETY: `base` points into `store`, or into a slice of tokens that is lent for the present call.
-unsafe impl Send for Fifo {}
-// SAFETY: nothing is written through `&Fifo`.
-unsafe impl Sync for Fifo {}
+/// Where an edge is read and written next.
+#[derive(Clone, Copy)]
+pub(crate) struct Cursor {
+    pub read: Span,
+    pub write: Span,
+}
+
+/// A queue of tokens that keeps a history of those consumed. It grows if it is given too many.
+///
+/// `start < end` unless both are 0, `len <= end`, and the store has at most `2 * end` slots, of
+/// which any past `end` equal the first ones.
+pub(crate) struct Fifo {
+    store: Tokens,
+    /// Where the ring closes.
+    end: usize,
+    /// The oldest token of the history.
+    start: usize,
+    /// The history and the waiting tokens.
+    len: usize,
+    /// Where the room that was last given out starts.
+    writing: usize,
+    shape: Shape,
+    /// Whether the present frame reads this edge from the caller's slice, history and all.
+    pub in_place: bool,
+}
 
 impl Fifo {
-    /// Holds `history` and `delay` default tokens, and has `room` for more.
-    pub fn new(token: TokenInfo, history: usize, delay: usize, room: usize) -> Self {
-        let len = history.saturating_add(delay);
-        let store = Tokens::new(token, len.saturating_add(room), len);
-        Self { base: store.start(), capacity: store.len(), store, head: 0, len, history }
+    /// Holds a history and `delay` waiting tokens, all defaults.
+    pub fn new(token: TokenInfo, shape: Shape, delay: usize) -> Self {
+        let standing = shape.capacity.saturating_sub(shape.burst).max(delay);
+        let limit = shape.burst.min(STRAIGHT_BYTES / token.size.max(1)).max(FEW);
+        let overhang = if shape.history.saturating_add(standing) <= limit {
+            0
+        } else {
+            // Unless the delay covers a burst, a loop reads what it has just written, in one span.
+            let through = if delay < shape.burst { delay } else { 0 };
+            shape.history.saturating_add(shape.burst).saturating_add(through)
+        };
+        Self::with_overhang(token, shape, delay, overhang)
+    }
+
+    /// Likewise, but never a ring.
+    pub fn straight(token: TokenInfo, shape: Shape, delay: usize) -> Self {
+        Self::with_overhang(token, shape, delay, 0)
+    }
+
+    fn with_overhang(token: TokenInfo, shape: Shape, delay: usize, overhang: usize) -> Self {
+        assert!(delay <= shape.capacity);
+        let end = shape.history.checked_add(shape.capacity).expect(TOO_LARGE);
+        let slots = end.checked_add(overhang.min(end)).expect(TOO_LARGE);
+        let len = shape.history + delay;
+        let store = Tokens::new(token, slots, len);
+        Self { store, end, start: 0, len, writing: 0, shape, in_place: false }
+    }
+
+    #[inline(always)]
+    pub fn token(&self) -> &TokenInfo {
+        &self.store.token
+    }
+
+    #[inline(always)]
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    #[inline(always)]
+    pub fn is_ring(&self) -> bool {
+        self.store.len() > self.end
+    }
+
+    /// The history and the waiting tokens.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
     }
 
     /// The tokens that wait to be consumed.
-    #[inline]
+    #[inline(always)]
     pub fn waiting(&self) -> usize {
-        self.len - self.history
+        self.len.saturating_sub(self.shape.history)
     }
 
-    #[inline]
-    pub fn capacity(&self) -> usize {
-        self.capacity
-    }
-
-    pub fn history(&self) -> usize {
-        self.history
-    }
-
-    #[inline]
-    pub fn token_size(&self) -> usize {
-        self.store.token.size
-    }
-
-    /// Becomes an empty view of `capacity` tokens at `start`.
-    ///
-    /// # Safety
-    /// They stay valid while this is in use, and it has no history. Every token passes through once,
-    /// so nothing is ever moved; if the slice is read-only, nothing may be written either.
-    #[inline]
-    pub unsafe fn bind(&mut self, start: *mut u8, capacity: usize) {
-        (self.base, self.capacity, self.head, self.len) = (start, capacity, 0, 0);
-    }
-
-    /// Becomes a view of `count` waiting tokens at `start`, until [`Fifo::settle`].
-    ///
-    /// # Safety
-    /// They and the history before them stay valid until then, and nothing is written meanwhile.
-    #[inline]
-    pub unsafe fn view(&mut self, start: *mut u8, count: usize) {
-        self.base = start.wrapping_sub(self.history * self.token_size());
-        (self.capacity, self.head, self.len) = (self.history + count, 0, self.history + count);
-    }
-
-    /// Ends a view whose tokens have all been consumed, and keeps a copy of the history.
-    #[inline]
-    pub fn settle(&mut self) {
-        if self.base != self.store.start() {
-            assert!(self.len <= self.store.len());
-            // SAFETY: the view is still valid, and the store has room for what is left of it.
-            unsafe {
-                ptr::copy_nonoverlapping(
-                    self.slot(self.head),
-                    self.store.start(),
-                    self.len * self.token_size(),
-                )
-            };
-            (self.base, self.capacity, self.head) = (self.store.start(), self.store.len(), 0);
-        }
-    }
-
-    /// The next `count` waiting tokens, which must be there, with the history before them.
-    #[inline]
-    pub fn read(&mut self, count: usize) -> Span {
-        assert!(self.history + count <= self.len, "a block was fired without its tokens");
-        if self.head + self.history + count > self.capacity {
-            self.move_to_back();
-        }
-        Span { start: self.slot(self.head + self.history), history: self.history }
-    }
-
-    #[inline]
-    pub fn consume(&mut self, count: usize) {
-        self.head += count;
-        self.len -= count;
-        if self.head >= self.capacity {
-            self.head -= self.capacity;
-        }
-    }
-
-    /// Room for `count` more tokens, which count once they are committed.
-    #[inline]
-    pub fn write(&mut self, count: usize) -> *mut u8 {
-        let end = self.head + self.len;
-        if end + count <= self.capacity { self.slot(end) } else { self.make_room(count) }
-    }
-
-    #[inline]
-    pub fn commit(&mut self, count: usize) {
-        self.len += count;
-    }
-
-    /// All waiting tokens with room for `count` more directly behind: where they start, and where
-    /// the room does.
-    #[inline]
-    pub fn straight(&mut self, count: usize) -> (Span, *mut u8) {
-        if self.len + count > self.capacity {
-            self.grow(count);
-        } else if self.head + self.len + count > self.capacity {
-            self.move_to_front();
-        }
-        let span = Span { start: self.slot(self.head + self.history), history: self.history };
-        (span, self.slot(self.head + self.len))
-    }
-
-    /// Appends a copy of `count` tokens.
-    ///
-    /// # Safety
-    /// `source` points at that many tokens of this edge's type.
-    #[inline]
-    pub unsafe fn push(&mut self, source: *const u8, count: usize) {
-        // SAFETY: `write` gives room for them. Two views of one slice of the caller's may overlap.
-        unsafe { ptr::copy(source, self.write(count), count * self.token_size()) };
-        self.commit(count);
-    }
-
-    /// Leaves a gap at the front for a history and `delay` tokens that [`Fifo::exchange`] fills in.
-    #[cfg(feature = "std")]
-    #[inline]
-    pub fn restart(&mut self, delay: usize) {
-        (self.base, self.capacity) = (self.store.start(), self.store.len());
-        (self.head, self.len) = (0, self.history + delay);
-    }
-
-    /// Takes the tail that the frame before left in `home`, and leaves this frame's there.
-    #[cfg(feature = "std")]
-    pub fn exchange(&mut self, home: &mut Self) {
-        assert!(
-            self.head == 0
-                && self.len >= home.len
-                && (self.store.token.id)() == (home.store.token.id)()
-        );
-        home.move_to_front();
-        let bytes = home.len * self.token_size();
-        // SAFETY: these are two buffers of one type, each with `home.len` tokens at those places.
-        unsafe {
-            // A view has its history already.
-            if self.base == self.store.start() {
-                ptr::copy_nonoverlapping(home.base, self.base, bytes);
+    /// The next `reads` tokens with their history, and room for `writes` more. If more are read
+    /// than wait, the two spans overlap where the reader catches up with the writer.
+    #[inline(always)]
+    pub fn open(&mut self, reads: usize, writes: usize) -> Cursor {
+        let seen = self.shape.history + reads;
+        assert!(seen <= self.len + writes, "a block was fired without its tokens");
+        self.writing = self.start + self.len;
+        if self.writing + writes > self.end {
+            if self.writing >= self.end && seen <= self.len && self.is_ring() {
+                self.writing -= self.end;
             }
-            ptr::copy_nonoverlapping(self.slot(self.len - home.len), home.base, bytes);
+            let fits = self.len + writes <= self.end
+                && self.writing + writes <= self.store.len()
+                && self.start + seen <= self.store.len();
+            if !fits {
+                self.make_room(reads, writes);
+            }
+        }
+        let read = self.slots(self.start + self.shape.history, reads);
+        Cursor {
+            read: Span { history: self.shape.history, ..read },
+            write: self.slots(self.writing, writes),
         }
     }
 
-    #[inline]
-    fn slot(&self, index: usize) -> *mut u8 {
-        self.base.wrapping_add(index * self.token_size())
-    }
-
-    fn make_room(&mut self, count: usize) -> *mut u8 {
-        let end = self.head + self.len;
-        if self.len + count > self.capacity {
-            self.grow(count);
-        } else if end > self.capacity {
-            return self.slot(end - self.capacity);
-        } else if self.waiting() <= self.history.max(self.capacity / 2) {
-            self.move_to_front();
-        } else {
-            self.move_to_back();
-            return self.base;
+    /// The `delay` tokens of a buffer that holds no others, to be read and replaced. `size` is that
+    /// of a token, which the caller knows as a const.
+    #[inline(always)]
+    pub fn held(&mut self, delay: usize, size: usize) -> Span {
+        assert!(self.len == delay, "a fused loop starts with just the delay on its edges");
+        if self.is_ring() {
+            self.straighten();
         }
-        self.slot(self.len)
+        self.store.span().at(self.start, delay, size)
     }
 
-    fn move_to_front(&mut self) {
-        let (size, head, len) = (self.token_size(), self.head, self.len);
-        if head + len > self.capacity {
-            self.bytes().rotate_left(head * size);
-        } else if head > 0 && len > 0 {
-            self.bytes().copy_within(head * size..(head + len) * size, 0);
-        }
-        self.head = 0;
-    }
-
-    fn move_to_back(&mut self) {
-        let (size, end) = (self.token_size(), (self.head + self.len) % self.capacity);
-        self.bytes().rotate_left(end * size);
-        self.head = self.capacity - self.len;
-    }
-
-    /// Steady running never comes here: only the end of a stream, a new batch size, and inputs
-    /// that are pushed unevenly.
     #[cold]
-    fn grow(&mut self, count: usize) {
-        self.move_to_front();
-        let store = Tokens::new(self.store.token, 2 * self.len + count, self.len);
-        // SAFETY: both hold at least `len` tokens of one type.
-        unsafe { ptr::copy_nonoverlapping(self.base, store.start(), self.len * self.token_size()) };
-        (self.base, self.capacity, self.store) = (store.start(), store.len(), store);
+    fn straighten(&mut self) {
+        let mut new = Self::straight(*self.token(), self.shape, 0);
+        new.copy_from(0, self, 0..self.len);
+        *self = new;
     }
 
-    fn bytes(&mut self) -> &mut [MaybeUninit<u8>] {
-        // SAFETY: `base` has `capacity` slots, and they are only ever moved by whole tokens.
-        unsafe { slice::from_raw_parts_mut(self.base.cast(), self.capacity * self.token_size()) }
+    /// Counts that many tokens of the room that was last opened as written.
+    #[inline(always)]
+    pub fn commit(&mut self, count: usize) {
+        assert!(self.len + count <= self.end);
+        self.len += count;
+        if self.writing < self.store.len() - self.end || self.writing + count > self.end {
+            self.mirror(self.writing, count);
+        }
+    }
+
+    #[inline(always)]
+    pub fn consume(&mut self, count: usize) {
+        self.len = self.len.checked_sub(count).expect("more tokens were consumed than wait");
+        self.start += count;
+        if self.len == 0 {
+            self.start = 0;
+        } else if self.start >= self.end {
+            self.start -= self.end;
+        }
+    }
+
+    /// Appends a copy of the tokens.
+    ///
+    /// # Safety
+    /// They are live, have this buffer's type, and lie outside it.
+    #[inline]
+    pub unsafe fn push(&mut self, tokens: Span) {
+        if self.len + tokens.len > self.end
+            || (!self.is_ring() && tokens.len > self.end - self.start - self.len)
+        {
+            self.make_room(0, tokens.len);
+        }
+        self.len += tokens.len;
+        // SAFETY: the caller vouches for the tokens.
+        unsafe { self.overwrite(self.len - tokens.len, tokens) };
+    }
+
+    /// Replaces the tokens from number `at` on, counted from the oldest of the history.
+    ///
+    /// # Safety
+    /// The new ones are live, have this buffer's type, and lie outside it.
+    #[inline]
+    pub unsafe fn overwrite(&mut self, at: usize, tokens: Span) {
+        let size = self.token().size;
+        let mut done = 0;
+        for piece in self.pieces(at..at + tokens.len).into_iter().filter(|it| !it.is_empty()) {
+            let target = self.slots(piece.start, piece.len());
+            // SAFETY: the pieces lie in the store, and together are as long as the new tokens.
+            unsafe { tokens.at(done, piece.len(), size).copy_to(target, size) };
+            done += piece.len();
+            if self.is_ring() {
+                self.mirror(piece.start, piece.len());
+            }
+        }
+    }
+
+    /// Replaces the tokens from number `at` on by these of another buffer of the same edge. Past the
+    /// last token, they are appended.
+    pub fn copy_from(&mut self, mut at: usize, other: &Self, range: Range<usize>) {
+        assert!((self.token().id)() == (other.token().id)());
+        let end = at + range.len();
+        if end > self.len {
+            let more = end - self.len;
+            if end > self.end || (!self.is_ring() && self.start + end > self.end) {
+                self.make_room(0, more);
+            }
+            self.len = end;
+        }
+        for piece in other.pieces(range) {
+            // SAFETY: the piece lies in the other store, which has tokens of the same type.
+            unsafe { self.overwrite(at, other.slots(piece.start, piece.len())) };
+            at += piece.len();
+        }
+    }
+
+    /// Starts again at the front, with `len` tokens of unspecified value.
+    pub fn restart(&mut self, len: usize) {
+        assert!(len <= self.end);
+        self.start = 0;
+        self.len = len;
+    }
+
+    /// A buffer of another shape with the same tokens.
+    pub fn reshaped(&self, shape: Shape) -> Self {
+        let capacity = shape.capacity.max(self.waiting());
+        let mut new = Self::new(*self.token(), Shape { capacity, ..shape }, self.waiting());
+        new.restart(0);
+        new.copy_from(0, self, 0..self.len);
+        new.in_place = self.in_place;
+        new
+    }
+
+    #[inline(always)]
+    fn slots(&self, first: usize, count: usize) -> Span {
+        self.store.span().at(first, count, self.token().size)
+    }
+
+    /// The slots of these tokens: those before the ring closes, and those after.
+    #[inline]
+    fn pieces(&self, tokens: Range<usize>) -> [Range<usize>; 2] {
+        assert!(tokens.start <= tokens.end && tokens.end <= self.len);
+        let first = self.start + tokens.start;
+        let last = self.start + tokens.end;
+        [
+            first.min(self.end)..last.min(self.end),
+            first.saturating_sub(self.end)..last.saturating_sub(self.end),
+        ]
+    }
+
+    /// Makes the overhang and the first slots equal again, after a write to these.
+    #[inline(never)]
+    fn mirror(&mut self, first: usize, count: usize) {
+        let last = first + count;
+        let overhang = self.store.len() - self.end;
+        if first < overhang {
+            self.copy_within(first..last.min(overhang), self.end + first);
+        }
+        if last > self.end {
+            let first = first.max(self.end);
+            self.copy_within(first..last, first - self.end);
+        }
+    }
+
+    fn copy_within(&mut self, from: Range<usize>, to: usize) {
+        let size = self.token().size;
+        let source = self.store.span().part(from.start, from.len(), size);
+        let target = self.store.span().part(to, from.len(), size);
+        // SAFETY: `part` has checked that both lie in the store.
+        unsafe { ptr::copy(source.start, target.start, from.len() * size) };
+    }
+
+    /// Brings the tokens to the front, with room behind them. Steady running never has to grow the
+    /// store: only the end of a stream does, timing, and inputs that are pushed very unevenly.
+    #[inline(never)]
+    fn make_room(&mut self, reads: usize, writes: usize) {
+        if !self.is_ring() && self.len + writes <= self.end {
+            self.copy_within(self.start..self.start + self.len, 0);
+            self.start = 0;
+        } else {
+            let burst = self.shape.burst.max(reads).max(writes);
+            let capacity = self.waiting().saturating_add(burst).max(self.shape.capacity);
+            *self = self.reshaped(Shape { capacity, burst, ..self.shape });
+        }
+        self.writing = self.len;
     }
 }
 
@@ -235,31 +307,46 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(300))]
+        #![proptest_config(crate::testing::seeded(600))]
 
         #[test]
         fn equals_a_queue_and_never_grows_while_it_has_room(
-            (history, delay, room) in (0..5usize, 0..20usize, 1..12usize),
-            steps in vec((any::<bool>(), 1..8usize), 0..200),
+            (history, delay, room) in (0..30usize, 0..40usize, 1..12usize),
+            steps in vec((0..4u8, 1..14usize), 0..200),
         ) {
-            let mut fifo = Fifo::new(TokenInfo::of::<u32>(), history, delay, room);
+            let shape = Shape { history, capacity: delay + room, burst: room };
+            let mut fifo = Fifo::new(TokenInfo::of::<u32>(), shape, delay);
             let mut queue = VecDeque::from(std::vec![0u32; history + delay]);
             let mut next = 1..;
-            for (write, count) in steps {
-                if write && queue.len() + count <= history + delay + room {
-                    let tokens: Vec<u32> = next.by_ref().take(count).collect();
-                    // SAFETY: `count` tokens of the right type.
-                    unsafe { fifo.push(tokens.as_ptr().cast(), count) };
-                    queue.extend(tokens);
-                } else if !write && history + count <= queue.len() {
-                    let start = fifo.read(count).start.cast::<u32>();
-                    // SAFETY: the span holds the history and the tokens.
-                    let seen = unsafe { slice::from_raw_parts(start.sub(history), history + count) };
-                    prop_assert_eq!(seen, &queue.make_contiguous()[..history + count]);
-                    fifo.consume(count);
-                    queue.drain(..count);
+            let mut overfilled = false;
+            for (kind, count) in steps {
+                let (reads, writes) = [(count, 0), (0, count), (count, count), (0, count)][usize::from(kind)];
+                let goes_through = history + reads > queue.len();
+                if goes_through && writes == 0 {
+                    continue;
                 }
-                prop_assert_eq!(fifo.capacity, history + delay + room);
+                overfilled |= count > room
+                    || queue.len() + writes > history + delay + room
+                    || (goes_through && queue.len() != history + delay);
+                let tokens: Vec<u32> = next.by_ref().take(writes).collect();
+                queue.extend(&tokens);
+                if kind == 3 {
+                    // SAFETY: tokens of the buffer's type.
+                    unsafe { fifo.push(Span::input(&tokens)) };
+                    continue;
+                }
+                let Cursor { read, write } = fifo.open(reads, writes);
+                let window = Span::new(read.start.wrapping_sub(4 * history), history + reads);
+                // SAFETY: the spans were just opened, for tokens of this type.
+                let seen = unsafe {
+                    Span::input(&tokens).copy_to(write, 4);
+                    window.typed::<u32>()
+                };
+                prop_assert_eq!(seen, &queue.make_contiguous()[..history + reads]);
+                fifo.commit(writes);
+                fifo.consume(reads);
+                queue.drain(..reads);
+                prop_assert!(overfilled || fifo.shape == shape);
             }
         }
     }

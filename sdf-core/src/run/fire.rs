@@ -1,280 +1,260 @@
-//! Fires one node, or one fused group, on the buffers of a frame.
+//! Fires one node on the buffers of a frame, as often as the caller says.
 
-use core::{ops::Range, ptr};
+#![allow(unsafe_code)]
+
+use alloc::format;
 
 use super::{
-    frame::{Bench, Blocks, Frame, Io},
-    program::{Group, Passage, Program, leaving, lender},
-    wiring::Access,
+    fifo::Cursor,
+    frame::{BlockSpace, Frame, Workspace},
+    runner::{Io, Runner, entering, outlets},
 };
 use crate::{
-    block::{Ending, Ports, Span},
+    analysis::{Edge, NONE},
+    block::{Ports, Span},
     error::Error,
-    handle::Stop,
     topology::Role,
 };
 
-/// A graph on loan for one call.
-#[derive(Clone, Copy)]
-pub(crate) struct Runner<'a> {
-    pub program: &'a Program,
-    pub blocks: Blocks,
-    pub stop: &'a Stop,
-    pub io: Io<'a>,
+/// How far a node got. Only a source does fewer firings than it was asked for without failing.
+#[must_use]
+pub(crate) struct Fired {
+    pub done: usize,
+    pub result: Result<(), Error>,
 }
 
-impl<'a> Runner<'a> {
-    /// # Safety
-    /// `blocks` are those of `program`, and `io` has its token types. Frames given to the methods
-    /// were made for `program` and begun at the same `io`. While a stateful block fires, nothing
-    /// else uses it.
+impl Runner<'_> {
+    /// Does `firings`, whose tokens must be there. `first` is the number of the first in the frame.
     #[inline]
-    pub unsafe fn new(program: &'a Program, blocks: Blocks, stop: &'a Stop, io: Io<'a>) -> Self {
-        Self { program, blocks, stop, io }
+    pub fn fire(&self, frame: &mut Frame, node: usize, first: u64, firings: u64) -> Fired {
+        let own = &self.nodes[node];
+        let first = self.io.offset().wrapping_mul(own.repetitions).wrapping_add(first) as usize;
+        let done = firings as usize;
+        match own.spec.role {
+            Role::Block(_) => return self.fire_block(frame, node, first, done),
+            Role::Input => self.take_input(frame, node, first, done),
+            Role::Output => self.give_output(frame, node, first, done),
+        }
+        Fired { done, result: Ok(()) }
     }
 
-    /// The same graph, that many iterations further into the caller's slices.
-    #[inline]
-    pub fn skip(self, iterations: u64) -> Self {
-        Self { io: self.io.skip(iterations), ..self }
-    }
-
-    #[inline]
-    pub fn begin(&self, frame: &mut Frame) {
-        // SAFETY: see `new`.
-        unsafe { frame.begin(self.program, self.io) };
-    }
-
-    /// Does that many firings, whose tokens must be there. Fewer means that a source has ended.
+    /// Tokens of an input or output, counted from the start of the caller's slice.
     #[inline(always)]
-    pub fn fire(&self, frame: &mut Frame, node: usize, firings: u64) -> Result<u64, Error> {
-        let done = match self.program.plan.nodes()[node].spec.role {
-            Role::Input(_) => self.take_input(frame, node, firings as usize, false),
-            Role::Output(_) => self.give_output(frame, node, firings as usize),
-            Role::Block(_) => match self.program.routes[node].passage {
-                Some(passage) if frame.spent.is_empty() => {
-                    self.fire_passage(frame, node, passage, firings as usize)?
-                }
-                _ => self.fire_block(frame, node, firings as usize)?,
-            },
+    fn slice(&self, terminal: usize, edge: &Edge, first: usize, count: usize) -> Span {
+        self.io.spans()[terminal].part(first, count, edge.token.size)
+    }
+
+    /// The tokens of an edge for `firings` of its consumer, from number `first` in the caller's slices.
+    #[inline(always)]
+    fn reading(&self, frame: &mut Frame, index: usize, first: usize, firings: usize) -> Span {
+        let edge = &self.edges[index];
+        let first = first.wrapping_mul(edge.consume as usize);
+        let count = firings * edge.consume as usize;
+        if edge.terminal != NONE {
+            return self.slice(edge.terminal, edge, first, count);
+        }
+        let fifo = &mut frame.fifos[index];
+        if fifo.in_place {
+            let history = fifo.shape().history.min(first);
+            return Span { history, ..self.slice(edge.from, edge, first, count) };
+        }
+        assert!(count <= fifo.waiting(), "a block was fired without its tokens");
+        // A block that feeds itself must find room without its input being moved.
+        fifo.open(count, if edge.from == edge.to { count } else { 0 }).read
+    }
+
+    /// Likewise the room for its producer.
+    #[inline(always)]
+    fn writing(&self, frame: &mut Frame, index: usize, first: usize, firings: usize) -> Span {
+        let edge = &self.edges[index];
+        let count = firings * edge.produce as usize;
+        if edge.terminal != NONE {
+            return self.slice(edge.terminal, edge, first * edge.produce as usize, count);
+        }
+        frame.fifos[index].open(0, count).write
+    }
+
+    #[inline(always)]
+    fn consume(&self, frame: &mut Frame, index: usize, firings: usize) {
+        let edge = &self.edges[index];
+        if edge.terminal == NONE && !frame.fifos[index].in_place {
+            frame.fifos[index].consume(firings * edge.consume as usize);
+        }
+    }
+
+    fn take_input(&self, frame: &mut Frame, node: usize, first: usize, count: usize) {
+        for index in outlets(&self.nodes[node], self.edges) {
+            let edge = &self.edges[index];
+            if edge.terminal == NONE {
+                frame.fifos[index].in_place = false;
+                // SAFETY: the caller's slice has the edge's type.
+                unsafe { frame.fifos[index].push(self.slice(node, edge, first, count)) };
+            }
+        }
+    }
+
+    /// Takes all the tokens that an input has for a frame. A block with history reads them where
+    /// they lie once its history lies before them in the caller's slice; only the history for the
+    /// next frame is then copied.
+    pub(super) fn take_frame_input(&self, frame: &mut Frame, node: usize, count: usize) {
+        let first = (self.io.offset() * self.nodes[node].repetitions) as usize;
+        for index in outlets(&self.nodes[node], self.edges) {
+            let edge = &self.edges[index];
+            if edge.terminal != NONE {
+                continue;
+            }
+            let fifo = &mut frame.fifos[index];
+            let history = fifo.shape().history;
+            fifo.in_place = self.may_read_in_place(edge) && history <= first.min(count);
+            let kept = if fifo.in_place { history } else { count };
+            if fifo.in_place {
+                fifo.restart(0);
+            }
+            // SAFETY: the caller's slice has the edge's type.
+            unsafe { fifo.push(self.slice(node, edge, first + count - kept, kept)) };
+        }
+    }
+
+    /// Whether this is an edge from an input to the history of a block that is fired by itself.
+    #[inline]
+    pub fn may_read_in_place(&self, edge: &Edge) -> bool {
+        edge.history && edge.delay == 0 && !self.nodes[edge.to].looped
+    }
+
+    fn give_output(&self, frame: &mut Frame, node: usize, first: usize, count: usize) {
+        let index = self.nodes[node].first_in;
+        let edge = &self.edges[index];
+        let terminal = self.program.plan.summary().terminal(node, self.nodes.len());
+        if edge.terminal != terminal {
+            let target = self.slice(terminal, edge, first, count);
+            // SAFETY: both hold `count` tokens of the edge's type, and an output overlaps nothing.
+            unsafe { self.reading(frame, index, first, count).copy_to(target, edge.token.size) };
+            self.consume(frame, index, count);
+        }
+    }
+
+    fn fire_block(&self, frame: &mut Frame, node: usize, first: usize, firings: usize) -> Fired {
+        let own = &self.nodes[node];
+        let mut ports = 0;
+        for index in entering(own, self.edges) {
+            frame.workspace.spans[ports] = self.reading(frame, index, first, firings);
+            ports += 1;
+        }
+        let inputs = ports;
+        for index in outlets(own, self.edges).filter(|&it| self.edges[it].original == it) {
+            frame.workspace.spans[ports] = self.writing(frame, index, first, firings);
+            ports += 1;
+        }
+
+        let Workspace { blocks, spans } = &mut frame.workspace;
+        let fired = self.fire_on(&mut blocks[node], node, &spans[..ports], inputs, firings);
+
+        for index in outlets(own, self.edges) {
+            let edge = &self.edges[index];
+            if edge.original != index {
+                let target = self.writing(frame, index, first, fired.done);
+                let made =
+                    Span { len: target.len, ..frame.workspace.spans[inputs + edge.from_port] };
+                // SAFETY: the block has written that many tokens, to another edge of the same port.
+                unsafe { made.copy_to(target, edge.token.size) };
+            }
+            if edge.terminal == NONE && !edge.discarded {
+                frame.fifos[index].commit(fired.done * edge.produce as usize);
+            }
+        }
+        entering(own, self.edges).for_each(|index| self.consume(frame, index, fired.done));
+        fired
+    }
+
+    /// Fires a block or a nested graph on the spans of its `inputs` and then of its outputs, each
+    /// of which has the type of its port and the tokens of these firings.
+    #[inline(always)]
+    pub(super) fn fire_on(
+        &self,
+        space: &mut BlockSpace,
+        node: usize,
+        spans: &[Span],
+        inputs: usize,
+        firings: usize,
+    ) -> Fired {
+        let spec = &self.nodes[node].spec;
+        if spec.info.nested().is_some() {
+            // SAFETY: a graph's ports are its inputs and outputs, and one firing is one iteration.
+            let io = unsafe { Io::new(spans, firings as u64) };
+            let result = self.fire_nested(space, node, io, firings as u64);
+            return Fired { done: if result.is_ok() { firings } else { 0 }, result };
+        }
+        let (inputs, outputs) = spans.split_at(inputs);
+        let scratch = &mut space.scratch;
+        let ports = &mut Ports { inputs, outputs, scratch, stop: self.stop, firings, done: 0 };
+        let cause = match self.call(node, ports) {
+            Ok(done) if done <= firings => return Fired { done, result: Ok(()) },
+            Ok(done) => {
+                format!("it says that it did {done} firings, but had room for {firings}").into()
+            }
+            Err(cause) => cause,
         };
-        frame.fired[node] += done as u64;
-        Ok(done as u64)
+        Fired { done: ports.done, result: Err(Error::in_block(spec.name, cause)) }
     }
 
-    /// Where the next `count` tokens of an input or output lie in the caller's slice.
-    fn cursor(&self, frame: &Frame, node: usize, count: usize) -> *mut u8 {
-        let (rest, done) = (self.io.rest(self.program, node), frame.fired[node] as usize);
-        assert!(done + count <= rest.len, "a frame reaches past the caller's slice");
-        rest.start.wrapping_add(done * self.program.terminal(node).1.size)
-    }
-
-    /// With `whole`, these are all the input's tokens of the frame. A block with history can then
-    /// read them where they lie, once its history lies before them in the caller's slice.
-    pub(super) fn take_input(
+    /// Opens an edge for the firings of a whole frame at once: `consumed` and `produced` of them.
+    #[cfg_attr(not(feature = "std"), expect(dead_code))]
+    pub fn open_edge(
         &self,
         frame: &mut Frame,
-        node: usize,
-        count: usize,
-        whole: bool,
-    ) -> usize {
-        let (nodes, edges) = (self.program.plan.nodes(), self.program.plan.edges());
-        let source = self.cursor(frame, node, count);
-        for edge in leaving(&nodes[node], edges) {
-            let (fifo, before) = (&mut frame.fifos[edge], self.io.offset * nodes[node].repetitions);
-            if !edges[edge].has_tail() {
-                fifo.commit(count);
-            } else if whole && edges[edge].delay == 0 && before >= fifo.history() as u64 {
-                // SAFETY: the slice has the tokens and their history, and no more will come.
-                unsafe { fifo.view(source, count) };
-            } else {
-                // SAFETY: `cursor` found `count` tokens there.
-                unsafe { fifo.push(source, count) };
-            }
+        index: usize,
+        consumed: u64,
+        produced: u64,
+    ) -> Cursor {
+        let edge = &self.edges[index];
+        let reads = (consumed * edge.consume) as usize;
+        let writes = (produced * edge.produce) as usize;
+        if edge.terminal == NONE {
+            return frame.fifos[index].open(if edge.discarded { 0 } else { reads }, writes);
         }
-        count
+        let first = self.io.offset() * self.nodes[edge.from].repetitions * edge.produce;
+        let span = self.slice(edge.terminal, edge, first as usize, reads.max(writes));
+        Cursor { read: span, write: span }
     }
 
-    fn give_output(&self, frame: &mut Frame, node: usize, count: usize) -> usize {
-        let (nodes, edges) = (self.program.plan.nodes(), self.program.plan.edges());
-        let edge = nodes[node].first_in;
-        if lender(nodes, &edges[edge]) != Some(node) {
-            let target = self.cursor(frame, node, count);
-            let fifo = &mut frame.fifos[edge];
-            // SAFETY: both hold `count` tokens of this type, and an output overlaps nothing.
-            unsafe {
-                ptr::copy_nonoverlapping(fifo.read(count).start, target, count * fifo.token_size())
-            };
-        }
-        frame.fifos[edge].consume(count);
-        count
-    }
-
-    #[inline(always)]
-    fn fire_passage(
-        &self,
-        frame: &mut Frame,
-        node: usize,
-        Passage { input, consume, output, produce }: Passage,
-        firings: usize,
-    ) -> Result<usize, Error> {
-        frame.bench.inputs[0] = frame.fifos[input].read(firings * consume);
-        frame.bench.outputs[0].start = frame.fifos[output].write(firings * produce);
-        // SAFETY: the spans have just been set for these firings.
-        let done = unsafe { self.call(&mut frame.bench, node, firings) }?;
-        frame.fifos[input].consume(done * consume);
-        frame.fifos[output].commit(done * produce);
-        Ok(done)
-    }
-
-    fn fire_block(&self, frame: &mut Frame, node: usize, firings: usize) -> Result<usize, Error> {
-        let (route, edges) = (&self.program.routes[node], self.program.plan.edges());
-        for (span, &edge) in frame.bench.inputs.iter_mut().zip(&route.inputs) {
-            *span = frame.fifos[edge].read(firings * edges[edge].consume as usize);
-        }
-        for (span, outlet) in frame.bench.outputs.iter_mut().zip(&route.outputs) {
-            span.start = frame.fifos[outlet.buffer].write(firings * outlet.rate);
-        }
-        let done = timed(&mut frame.spent, node..node + 1, || {
-            // SAFETY: the spans have just been set for these firings.
-            unsafe { self.call_until_done(&mut frame.bench, node, firings) }
-        })?;
-        for &edge in &route.inputs {
-            frame.fifos[edge].consume(done * edges[edge].consume as usize);
-        }
-        for outlet in &route.outputs {
-            let count = done * outlet.rate;
-            if !outlet.copies.is_empty() {
-                // The room asked for above is still the next.
-                let source = frame.fifos[outlet.buffer].write(count);
-                for &edge in &outlet.copies {
-                    // SAFETY: the block has written `count` tokens there.
-                    unsafe { frame.fifos[edge].push(source, count) };
-                }
-            }
-            if outlet.buffer < edges.len() {
-                frame.fifos[outlet.buffer].commit(count);
-            }
-        }
-        Ok(done)
-    }
-
-    /// Asks a source again after each short count.
-    #[inline]
-    unsafe fn call_until_done(
-        &self,
-        bench: &mut Bench,
-        node: usize,
-        firings: usize,
-    ) -> Result<usize, Error> {
-        let again = self.program.plan.nodes()[node].spec.info.ending == Ending::Zero;
-        let mut done = 0;
-        loop {
-            // SAFETY: the caller set the spans, and they move on with `done`.
-            let count = unsafe { self.call(bench, node, firings - done) }?;
-            done += count;
-            if done == firings || !again || count == 0 || self.stop.requested() {
-                return Ok(done);
-            }
-            for (span, outlet) in bench.outputs.iter_mut().zip(&self.program.routes[node].outputs) {
-                *span = Span {
-                    start: span.start.wrapping_add(count * outlet.rate * outlet.token.size),
-                    history: 0,
-                };
-            }
-        }
-    }
-
-    /// Calls the block once.
+    /// Does firing `number` of a block, on edges that have been opened for the frame.
     ///
     /// # Safety
-    /// The spans of `bench` hold the tokens and the room for these firings.
-    #[inline(always)]
-    pub unsafe fn call(
+    /// The cursors are those of [`Runner::open_edge`], and their buffers have not been touched since.
+    /// The firings that make this one's tokens are done, and no other thread does the same firing.
+    #[cfg(feature = "std")]
+    pub unsafe fn fire_opened(
         &self,
-        bench: &mut Bench,
+        workspace: &mut Workspace,
+        cursors: &[Cursor],
         node: usize,
-        firings: usize,
-    ) -> Result<usize, Error> {
-        let spec = &self.program.plan.nodes()[node].spec;
-        let Role::Block(block) = spec.role else { unreachable!("only blocks are called") };
-        let route = &self.program.routes[node];
-        let mut ports = Ports {
-            inputs: &bench.inputs[..route.inputs.len()],
-            outputs: &bench.outputs[..route.outputs.len()],
-            workspace: &mut bench.workspaces[node],
-            stop: self.stop,
-            firings,
-        };
-        // SAFETY: the block lies at its offset; see `new` for the rest.
-        match unsafe { (block.fire)(self.blocks.0.add(spec.offset), &mut ports) } {
-            Ok(done) if done <= firings => Ok(done),
-            Ok(done) => {
-                let text = alloc::format!(
-                    "it says that it did {done} firings, but had room for {firings}"
-                );
-                Err(Error::in_block(spec.name, text.into()))
-            }
-            Err(cause) => Err(Error::in_block(spec.name, cause)),
-        }
-    }
-
-    /// Fires every member of a group that many times. They must all have fired equally often.
-    pub fn fire_group(
-        &self,
-        frame: &mut Frame,
-        start: usize,
-        group: &Group,
-        firings: u64,
+        number: usize,
     ) -> Result<(), Error> {
-        let count = firings as usize;
-        let streams = frame.bench.streams.as_mut().expect("a plan with groups has streams");
-        for stream in &group.streams {
-            let fifo = &mut frame.fifos[stream.edge];
-            streams[stream.slot] = match stream.access {
-                Access::Read => fifo.read(count).start,
-                Access::Write => fifo.write(count),
-                Access::ReadThrough => fifo.straight(count).0.start,
-                Access::WriteThrough => fifo.straight(count).1,
-                Access::Hold => fifo.read(1).start,
-            };
+        let own = &self.nodes[node];
+        let firing = |span: Span, rate: u64, edge: &Edge| {
+            span.part(number * rate as usize, rate as usize, edge.token.size)
+        };
+        let room = |index: usize| {
+            firing(cursors[index].write, self.edges[index].produce, &self.edges[index])
+        };
+        let mut ports = 0;
+        for index in entering(own, self.edges) {
+            let edge = &self.edges[index];
+            workspace.spans[ports] = firing(cursors[index].read, edge.consume, edge);
+            ports += 1;
         }
-        // SAFETY: every stream that the wiring names has just been set; see `new` for the blocks.
-        timed(&mut frame.spent, start..group.end, || unsafe {
-            (group.kernel)(self.blocks.0, &streams[..], count)
-        })
-        .map_err(|(node, cause)| {
-            Error::in_block(self.program.plan.nodes()[node].spec.name, cause)
-        })?;
-        for stream in &group.streams {
-            let fifo = &mut frame.fifos[stream.edge];
-            match stream.access {
-                Access::Read => fifo.consume(count),
-                Access::Write => fifo.commit(count),
-                Access::WriteThrough => {
-                    fifo.commit(count);
-                    fifo.consume(count);
-                }
-                Access::ReadThrough | Access::Hold => {}
-            }
+        let inputs = ports;
+        for index in outlets(own, self.edges).filter(|&it| self.edges[it].original == it) {
+            workspace.spans[ports] = room(index);
+            ports += 1;
         }
-        frame.fired[start..group.end].iter_mut().for_each(|fired| *fired += firings);
+        let spans = &workspace.spans[..ports];
+        self.fire_on(&mut workspace.blocks[node], node, spans, inputs, 1).result?;
+        for index in outlets(own, self.edges).filter(|&it| self.edges[it].original != it) {
+            let edge = &self.edges[index];
+            // SAFETY: both are this firing's own room, on two edges of one port.
+            unsafe { room(edge.original).copy_to(room(index), edge.token.size) };
+        }
         Ok(())
     }
-}
-
-/// Runs `work`. While weights are being measured, its time is shared out among `nodes`.
-#[inline(always)]
-fn timed<R>(spent: &mut [u64], nodes: Range<usize>, work: impl FnOnce() -> R) -> R {
-    #[cfg(feature = "std")]
-    if let Some(spent) = spent.get_mut(nodes) {
-        let start = std::time::Instant::now();
-        let result = work();
-        let share = start.elapsed().as_nanos() as u64 / spent.len() as u64;
-        spent.iter_mut().for_each(|nanos| *nanos += share);
-        return result;
-    }
-    #[cfg(not(feature = "std"))]
-    let _ = (spent, nodes);
-    work()
 }

@@ -1,229 +1,206 @@
 //! The memory that a batch of iterations needs.
 
 use alloc::{boxed::Box, vec, vec::Vec};
-use core::ptr;
 
 use super::{
-    fifo::Fifo,
-    lent::Lent,
-    program::{Program, lender},
-    wiring::Streams,
+    fifo::{Fifo, Shape},
+    intake::Halt,
+    runner::{Io, Runner, entering},
 };
 use crate::{
-    analysis::{Edge, traffic},
-    block::{Need, Span, Tokens, Workspace, grown, port_count},
+    analysis::{Edge, Form, NONE, traffic},
+    block::{Need, Span, Tokens, grown, port_count},
     error::Error,
-    topology::{Role, Schedule},
+    plan::Plan,
+    topology::Schedule,
 };
 
-/// The graph's struct of blocks, with its type erased.
-#[derive(Clone, Copy)]
-pub(crate) struct Blocks(pub *mut u8);
-
-// SAFETY: only parallel schedules send this, and the analysis has checked their blocks for it.
-unsafe impl Send for Blocks {}
-// SAFETY: likewise.
-unsafe impl Sync for Blocks {}
-
-/// The caller's slices, and the iteration in them at which a frame starts.
-#[derive(Clone, Copy)]
-pub(crate) struct Io<'a> {
-    pub inputs: &'a [Lent],
-    pub outputs: &'a [Lent],
-    pub offset: u64,
-}
-
-impl Io<'_> {
-    pub const NONE: Self = Self { inputs: &[], outputs: &[], offset: 0 };
-
-    #[inline]
-    pub fn skip(self, iterations: u64) -> Self {
-        Self { offset: self.offset + iterations, ..self }
-    }
-
-    /// What is left of the slice of an input or output node.
-    #[inline]
-    pub fn rest(&self, program: &Program, node: usize) -> Lent {
-        let slice = match program.plan.nodes()[node].spec.role {
-            Role::Input(index) => self.inputs[index],
-            Role::Output(index) => self.outputs[index],
-            Role::Block(_) => unreachable!("a block has no slice"),
-        };
-        let (per_iteration, token) = program.terminal(node);
-        let skipped = self.offset as usize * per_iteration;
-        Lent { start: slice.start.wrapping_add(skipped * token.size), len: slice.len - skipped }
-    }
+/// What one worker holds for one block.
+#[derive(Default)]
+pub(crate) struct BlockSpace {
+    pub scratch: Box<[Tokens]>,
+    /// The buffers of a stateless nested graph. A stateful one has its own.
+    pub frame: Option<Box<Frame>>,
 }
 
 /// What one worker needs in order to fire blocks.
-pub(crate) struct Bench {
-    pub workspaces: Box<[Workspace]>,
-    pub inputs: Box<[Span]>,
-    pub outputs: Box<[Span]>,
-    pub streams: Option<Box<Streams>>,
+#[derive(Default)]
+pub(crate) struct Workspace {
+    pub blocks: Box<[BlockSpace]>,
+    /// Room for the ports of any one block.
+    pub spans: Box<[Span]>,
 }
 
-// SAFETY: the pointers are set just before each firing and mean nothing after it.
-unsafe impl Send for Bench {}
-// SAFETY: likewise.
-unsafe impl Sync for Bench {}
-
-impl Bench {
-    /// # Safety
-    /// `blocks` are those of `program`, and may be read.
-    pub unsafe fn new(program: &Program, blocks: Blocks) -> Self {
-        let workspaces = (0..program.routes.len()).map(|node| {
-            let mut workspace = Workspace::default();
-            // SAFETY: passed on from the caller.
-            unsafe { needs(program, blocks, node, &mut |need| workspace.provide(need)) };
-            workspace
-        });
-        let widest = |ports: fn(&super::program::Route) -> usize| {
-            let count = program.routes.iter().map(ports).max().unwrap_or(0);
-            vec![Span { start: ptr::null_mut(), history: 0 }; count].into()
-        };
-        let fuses = program.plan.nodes().iter().any(|node| node.group_end > 0);
-        Self {
-            workspaces: workspaces.collect(),
-            inputs: widest(|route| route.inputs.len()),
-            outputs: widest(|route| route.outputs.len()),
-            streams: fuses.then(|| Box::new([ptr::null_mut(); _])),
-        }
-    }
-}
-
-/// The buffers of all edges, and how often each node has fired in the present batch.
+/// The buffers of all edges and discarded outputs, and the counts of the present batch.
+#[derive(Default)]
 pub(crate) struct Frame {
     pub fifos: Box<[Fifo]>,
+    pub workspace: Workspace,
+    /// For a source that has been read ahead, the firings that wait on its edges. For other nodes,
+    /// their firings while the whole graph is swept, and otherwise 0.
     pub fired: Box<[u64]>,
-    pub bench: Bench,
+    /// The firings while one loop is swept.
+    pub counts: Box<[u64]>,
+    /// By node, up to the end of the intake: why a source gives no more.
+    pub halts: Box<[Option<Halt>]>,
     /// While weights are being measured: the nanoseconds that each node has taken. Else empty.
     pub spent: Vec<u64>,
 }
 
+impl BlockSpace {
+    pub fn new(runner: &Runner<'_>, node: usize) -> Self {
+        let info = runner.nodes[node].spec.info;
+        let mut scratch = Vec::new();
+        runner.needs(node, &mut |need| {
+            if let Need::Scratch(token, len) = need {
+                scratch.push(Tokens::new(token, len, 0));
+            }
+        });
+        let frame = (info.nested().is_some() && !info.stateful)
+            .then(|| runner.view_nested(node, Io::NONE, |_, own| Box::new(own.another())));
+        Self { scratch: scratch.into(), frame }
+    }
+
+    fn another(&self) -> Self {
+        Self {
+            scratch: self.scratch.iter().map(|it| Tokens::new(it.token, it.len(), 0)).collect(),
+            frame: self.frame.as_ref().map(|frame| Box::new(frame.another())),
+        }
+    }
+}
+
+impl Workspace {
+    /// The same for another worker. Its sizes are those of `new`, whatever the blocks ask for now.
+    pub fn another(&self) -> Self {
+        Self {
+            blocks: self.blocks.iter().map(BlockSpace::another).collect(),
+            spans: self.spans.clone(),
+        }
+    }
+}
+
 impl Frame {
-    /// A frame whose edges hold their delays.
-    ///
-    /// # Safety
-    /// As for [`Bench::new`].
-    pub unsafe fn new(program: &Program, blocks: Blocks) -> Self {
-        let (nodes, edges) = (program.plan.nodes(), program.plan.edges());
+    /// A frame whose edges hold their delays, with the history and scratch space that the blocks ask for.
+    pub fn new(runner: &Runner<'_>) -> Self {
+        let Runner { nodes, edges, program, .. } = *runner;
         let mut histories = vec![0; edges.len()];
         for node in 0..nodes.len() {
-            // SAFETY: passed on from the caller.
-            unsafe {
-                needs(program, blocks, node, &mut |need| {
-                    if let Need::History(declared, len) = need {
-                        edges_of(program, node, declared)
-                            .iter()
-                            .for_each(|&edge| histories[edge] = len);
-                    }
-                });
+            runner.needs(node, &mut |need| {
+                if let Need::History(declared, len) = need {
+                    edges_of(runner, node, declared).for_each(|edge| histories[edge] = len);
+                }
+            });
+        }
+        let fifos = edges.iter().zip(histories).map(|(edge, history)| {
+            Fifo::new(edge.token, shape(&program.plan, edge, history), edge.delay as usize)
+        });
+        let infos = nodes.iter().map(|node| node.spec.info);
+        let ports = infos.map(|info| port_count(info.inputs) + port_count(info.outputs)).max();
+        Self {
+            fifos: fifos.collect(),
+            workspace: Workspace {
+                blocks: (0..nodes.len()).map(|node| BlockSpace::new(runner, node)).collect(),
+                spans: vec![Span::EMPTY; ports.unwrap_or(0)].into(),
+            },
+            fired: vec![0; nodes.len()].into(),
+            counts: vec![0; nodes.len()].into(),
+            halts: (0..program.plan.summary().intake_end).map(|_| None).collect(),
+            spent: Vec::new(),
+        }
+    }
+
+    /// A frame like this one for another worker, with these buffers.
+    pub fn with_fifos(&self, fifos: Box<[Fifo]>) -> Self {
+        Self {
+            fifos,
+            workspace: self.workspace.another(),
+            fired: vec![0; self.fired.len()].into(),
+            counts: self.counts.clone(),
+            ..Self::default()
+        }
+    }
+
+    /// The same for a stateless graph, whose buffers are empty between frames.
+    fn another(&self) -> Self {
+        self.with_fifos(self.fifos.iter().map(|it| Fifo::new(*it.token(), it.shape(), 0)).collect())
+    }
+
+    /// Gives the buffers the sizes that a new plan calls for.
+    pub fn refit(&mut self, plan: &Plan) {
+        for (fifo, edge) in self.fifos.iter_mut().zip(plan.buffers()) {
+            let shape = shape(plan, edge, fifo.shape().history);
+            if shape != fifo.shape() {
+                *fifo = fifo.reshaped(shape);
             }
         }
-        // SAFETY: passed on from the caller.
-        unsafe {
-            Self::with_edges(program, blocks, |index, edge| {
-                edge_buffer(program, edge, histories[index])
-            })
-        }
     }
 
-    /// # Safety
-    /// As for [`Bench::new`].
-    pub unsafe fn with_edges(
-        program: &Program,
-        blocks: Blocks,
-        buffer: impl Fn(usize, &Edge) -> Fifo,
-    ) -> Self {
-        let (nodes, edges) = (program.plan.nodes(), program.plan.edges());
-        let mut fifos = Vec::with_capacity(edges.len() + program.spills);
-        fifos.extend(edges.iter().enumerate().map(|(index, edge)| buffer(index, edge)));
-        for (node, route) in nodes.iter().zip(&program.routes) {
-            let burst = match program.plan.schedule() {
-                Schedule::Memory => 1,
-                _ => program.plan.batch() * node.repetitions,
-            };
-            let spills = route.outputs.iter().filter(|outlet| outlet.buffer >= edges.len());
-            fifos.extend(
-                spills.map(|outlet| Fifo::new(outlet.token, 0, 0, burst as usize * outlet.rate)),
-            );
-        }
-        // SAFETY: passed on from the caller.
-        let bench = unsafe { Bench::new(program, blocks) };
-        Self { fifos: fifos.into(), fired: vec![0; nodes.len()].into(), bench, spent: Vec::new() }
-    }
-
-    /// Starts a batch at this place in the caller's slices.
-    ///
-    /// # Safety
-    /// The slices have the graph's token types, and stay lent until the batch is over.
-    #[inline]
-    pub unsafe fn begin(&mut self, program: &Program, io: Io<'_>) {
-        self.fired.fill(0);
-        for &(edge, node) in &program.direct {
-            let rest = io.rest(program, node);
-            // SAFETY: a direct edge has no tail, and one from an input is never written.
-            unsafe { self.fifos[edge].bind(rest.start, rest.len) };
-        }
-    }
-
-    /// Checks that no block wants more history or scratch space than this frame has.
-    ///
-    /// # Safety
-    /// As for [`Bench::new`].
-    pub unsafe fn check_needs(&self, program: &Program, blocks: Blocks) -> Result<(), Error> {
-        for (node, workspace) in self.bench.workspaces.iter().enumerate() {
-            let (mut slots, mut fault) = (workspace.scratch.iter(), None);
+    /// Checks that no block, here or in a nested graph, wants more history or scratch space than it has.
+    pub fn check_needs(&self, runner: &Runner<'_>) -> Result<(), Error> {
+        for (node, space) in self.workspace.blocks.iter().enumerate() {
+            let spec = &runner.nodes[node].spec;
+            let mut pieces = space.scratch.iter();
+            let mut fault = None;
             let mut compare = |what, had, wants| {
                 if wants > had {
                     fault = Some(grown(what, had, wants));
                 }
             };
-            // SAFETY: passed on from the caller.
-            unsafe {
-                needs(program, blocks, node, &mut |need| match need {
-                    Need::History(declared, len) => {
-                        for &edge in edges_of(program, node, declared) {
-                            compare("history", self.fifos[edge].history(), len);
-                        }
-                    }
-                    Need::Scratch(_, len) => {
-                        compare("scratch space", slots.next().map_or(0, Tokens::len), len)
-                    }
-                    Need::Frame(..) => {}
-                });
-            }
+            runner.needs(node, &mut |need| match need {
+                Need::History(declared, len) => edges_of(runner, node, declared)
+                    .for_each(|edge| compare("history", self.fifos[edge].shape().history, len)),
+                Need::Scratch(_, len) => {
+                    compare("scratch space", pieces.next().map_or(0, Tokens::len), len);
+                }
+            });
             if let Some(cause) = fault {
-                return Err(Error::in_block(program.plan.nodes()[node].spec.name, cause));
+                return Err(Error::in_block(spec.name, cause));
+            }
+            if spec.info.nested().is_some() {
+                let checked = runner.view_nested(node, Io::NONE, |inner, own| {
+                    space.frame.as_deref().unwrap_or(own).check_needs(&inner)
+                });
+                checked.map_err(|error| error.inside(spec.name))?;
             }
         }
         Ok(())
     }
 }
 
-fn edge_buffer(program: &Program, edge: &Edge, history: usize) -> Fifo {
-    let (nodes, delay) = (program.plan.nodes(), edge.delay as usize);
-    let room = match program.plan.schedule() {
-        _ if edge.in_register || lender(nodes, edge).is_some() => 0,
-        Schedule::Memory => edge.capacity as usize - delay,
-        // With room for as much again as the tail, moving it costs at most one copy per token.
-        _ => ((traffic(nodes, edge) as u64 * program.plan.batch()) as usize)
-            .max(history.saturating_add(delay)),
-    };
-    Fifo::new(edge.token, history, delay, room)
+/// The buffer that a plan gives an edge. The analysis has kept these counts within a `usize`.
+fn shape(plan: &Plan, edge: &Edge, history: usize) -> Shape {
+    if edge.terminal != NONE {
+        return Shape::default();
+    }
+    let delay = edge.delay as usize;
+    let per_iteration = traffic(plan.nodes(), edge) as usize;
+    let mut capacity = edge.capacity as usize;
+    let mut burst = capacity - delay;
+    if plan.schedule() == Schedule::Memory && !edge.discarded {
+        // Much may stand on such an edge while little moves. Short bursts let it be a ring.
+        let rate = edge.produce.max(edge.consume) as usize;
+        burst = if capacity > 64 { rate.max(per_iteration.min(capacity / 8)) } else { capacity };
+        if edge.from == edge.to {
+            // The plan counts no room for what a block writes while it still reads the delay.
+            burst = burst.min(delay).min(per_iteration);
+            capacity = delay + burst;
+        }
+    }
+    let is_stream = edge.places[Form::Whole as usize].local == NONE;
+    if let Some(whole) = plan.summary().whole.filter(|_| is_stream && edge.has_tail()) {
+        burst = burst.max(whole.chunk * per_iteration);
+        capacity = capacity.max(delay + whole.chunk * per_iteration);
+    }
+    Shape { history, capacity, burst }
 }
 
 /// The edges into the input, or array of inputs, that is declared at this position.
-fn edges_of(program: &Program, node: usize, declared: usize) -> &[usize] {
-    let ports = program.plan.nodes()[node].spec.info.inputs;
-    &program.routes[node].inputs[port_count(&ports[..declared])..][..ports[declared].count]
-}
-
-unsafe fn needs(program: &Program, blocks: Blocks, node: usize, need: &mut dyn FnMut(Need<'_>)) {
-    let spec = &program.plan.nodes()[node].spec;
-    if let Role::Block(block) = spec.role {
-        // SAFETY: the block lies at its offset, and may be read.
-        unsafe { (block.needs)(blocks.0.add(spec.offset), need) };
-    }
+fn edges_of<'a>(
+    runner: &Runner<'a>,
+    node: usize,
+    declared: usize,
+) -> impl Iterator<Item = usize> + use<'a> {
+    let node = &runner.nodes[node];
+    let ports = node.spec.info.inputs;
+    entering(node, runner.edges).skip(port_count(&ports[..declared])).take(ports[declared].count)
 }

@@ -1,36 +1,25 @@
 //! One frame on one thread.
 //!
-//! A [`Program`] says which buffers each node uses, a [`Frame`] holds them, and a [`Runner`] fires
-//! blocks on them. Tokens are raw memory here; see [`crate::block`] for why.
-
-#![allow(unsafe_code)]
+//! A [`Program`] is a plan with its fused loops, a [`Frame`] holds its buffers, and a [`Runner`]
+//! fires its blocks on them. There is one way to fire a block: it is handed a span of tokens for
+//! each port. In [`fused`] the spans and the counts are consts, and the call is inlined.
 
 mod fifo;
 mod fire;
 mod frame;
-mod fused;
-mod graph;
-mod lent;
-mod program;
+pub(crate) mod fused;
+mod intake;
+mod nested;
 mod replica;
+mod runner;
 mod sweep;
-mod wiring;
 
-pub(crate) use self::{
-    fifo::Fifo,
-    fire::Runner,
-    frame::{Blocks, Frame, Io},
-    program::Program,
-    sweep::{End, Progress},
-};
 #[cfg(feature = "std")]
+pub(crate) use self::{fifo::Cursor, frame::Workspace, runner::entering};
 pub(crate) use self::{
-    frame::Bench,
-    program::{entering, leaving, lender},
+    fifo::{Fifo, Shape},
+    frame::Frame,
+    intake::End,
+    runner::{Home, Io, Program, Runner, outlets},
 };
-pub use self::{
-    fused::{Place, VACANT, window},
-    graph::Graph,
-    lent::Lent,
-    replica::Replica,
-};
+pub use replica::Replica;

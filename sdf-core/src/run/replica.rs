@@ -1,12 +1,21 @@
 //! A stateless block, fired from outside a graph.
 
-use alloc::format;
+#![allow(unsafe_code)]
+
+use alloc::{format, vec, vec::Vec};
 use core::{fmt, marker::PhantomData, ptr};
 
+use super::{
+    frame::BlockSpace,
+    runner::{Io, Program, Runner},
+};
 use crate::{
-    block::{BlockFns, Filter, Need, Ports, Span, Token, Workspace},
+    analysis::{Node, Summary},
+    block::{Filter, Input, Need, Only, Output, PortInfo, Span, Token, port_at, port_count},
     error::{Error, ErrorKind},
     handle::Stop,
+    plan::Plan,
+    topology::{Kind, Options, Schedule},
 };
 
 /// Fires a stateless block or graph on slices, for a block that hands firings to workers of its own.
@@ -35,7 +44,9 @@ use crate::{
 pub struct Replica<'a, In, Out, F> {
     block: &'a F,
     history: usize,
-    workspace: Workspace,
+    /// A graph of this block alone, with no edges.
+    program: Program,
+    space: BlockSpace,
     /// Whether a call failed or unwound, which may have left tokens inside a graph.
     spoilt: bool,
     invariant: Invariant<(In, Out, F)>,
@@ -46,9 +57,9 @@ type Invariant<T> = PhantomData<fn(T) -> T>;
 
 impl<'a, In: Token, Out: Token, F: Filter<In, Out>> Replica<'a, In, Out, F> {
     /// The tokens that one firing takes.
-    pub const TAKES: usize = F::INFO.inputs[0].rate;
+    pub const TAKES: usize = port_at(F::INFO.inputs, 0).rate;
     /// The tokens that one firing gives.
-    pub const GIVES: usize = F::INFO.outputs[0].rate;
+    pub const GIVES: usize = port_at(F::INFO.outputs, 0).rate;
 
     /// Allocates the scratch space. With a stateful block, the program does not build:
     ///
@@ -72,15 +83,32 @@ impl<'a, In: Token, Out: Token, F: Filter<In, Out>> Replica<'a, In, Out, F> {
                 "a stateful block cannot be replicated; a graph is stateful if it holds state, a delay or a history"
             );
             assert!(Self::TAKES > 0 && Self::GIVES > 0, "a rate must be at least 1");
+            assert!(
+                is_only(F::INFO.inputs, <F as Input<Only, In>>::ROW)
+                    && is_only(F::INFO.outputs, <F as Output<Only, Out>>::ROW),
+                "a replicated block has one input and one output"
+            );
         }
-        let ids = ((F::INFO.inputs[0].token.id)(), (F::INFO.outputs[0].token.id)());
-        assert!(ids == (typeid::of::<In>(), typeid::of::<Out>()), "the block has other tokens");
-        let (mut history, mut workspace) = (0, Workspace::default());
-        block.__needs(&mut |need| match need {
-            Need::History(_, len) => history = len,
-            need => workspace.provide(need),
+        let options =
+            Options { name: "", schedule: Schedule::Sequential, batch: None, cores: None };
+        let node = Node { spec: Kind::<F>::NODE.placed("replica", 0), ..Node::BLANK };
+        let plan = Plan::owned(vec![node], Vec::new(), Summary::new(options));
+        let program = Program { plan, groups: &[], whole: None };
+        let stop = Stop::default();
+        let runner = Self::runner(&program, block, &stop);
+        let mut history = 0;
+        runner.needs(0, &mut |need| match need {
+            Need::History(declared, len) if F::INFO.inputs[declared].count > 0 => history = len,
+            _ => {}
         });
-        Self { block, history, workspace, spoilt: false, invariant: PhantomData }
+        let space = BlockSpace::new(&runner, 0);
+        Self { block, history, program, space, spoilt: false, invariant: PhantomData }
+    }
+
+    fn runner<'b>(program: &'b Program, block: &'b F, stop: &'b Stop) -> Runner<'b> {
+        // SAFETY: the program's one node is this block. It is stateless, and is only fired and asked
+        // for its needs.
+        unsafe { Runner::new(program, ptr::from_ref(block).cast_mut().cast(), stop, Io::NONE) }
     }
 
     /// How many earlier tokens the input of [`fire`](Self::fire) starts with.
@@ -114,22 +142,19 @@ impl<'a, In: Token, Out: Token, F: Filter<In, Out>> Replica<'a, In, Out, F> {
         if firings == 0 {
             return Ok(());
         }
-        let start = x.as_ptr().wrapping_add(history).cast_mut().cast();
-        let mut ports = Ports {
-            inputs: &[Span { start, history }],
-            outputs: &[Span { start: y.as_mut_ptr().cast(), history: 0 }],
-            workspace: &mut self.workspace,
-            stop,
-            firings,
-        };
-        let block = ptr::from_ref(self.block).cast_mut().cast();
+        let tokens = Span::input(x).at(history, x.len() - history, size_of::<In>());
+        let spans = &[Span { history, ..tokens }, Span::output(y)];
         self.spoilt = true;
-        // SAFETY: the spans hold these firings, in the types of the block's only two ports. The
-        // workspace was made for it, and a stateless block and its input are only read.
-        let fired = unsafe { (const { BlockFns::of::<F>() }.fire)(block, &mut ports) };
-        self.spoilt = fired.is_err();
-        fired.map(drop).map_err(|cause| Error::in_block("replica", cause))
+        let runner = Self::runner(&self.program, self.block, stop);
+        let result = runner.fire_on(&mut self.space, 0, spans, 1, firings).result;
+        self.spoilt = result.is_err();
+        result
     }
+}
+
+/// Whether there is one port, and its tokens have the type in this row of the block's table.
+const fn is_only(ports: &[PortInfo], row: usize) -> bool {
+    port_count(ports) == 1 && port_at(ports, 0).row == row
 }
 
 impl<In, Out, F> fmt::Debug for Replica<'_, In, Out, F> {

@@ -1,201 +1,257 @@
 //! The order of firings within a frame, on one thread.
 //!
-//! No firing list is stored. A node outside any loop does its whole batch at once. Loops, the
-//! `memory` schedule and the end of a stream sweep over their nodes and fire whatever can fire.
+//! A frame goes step by step: a fused loop, or a node that does its whole batch at once. What no
+//! fused loop covers is *swept*, by firing whatever can fire: a feedback loop with long delays, the
+//! `memory` schedule for a multirate graph, and the last part of an iteration when a stream ends.
 //! Every order gives the same tokens, and the analysis has shown that none gets stuck.
 
-use core::ops::Range;
+use core::{mem, ops::Range};
 
-use super::{fire::Runner, frame::Frame, program::Group, wiring::Access};
+use super::{
+    frame::Frame,
+    runner::{Runner, entering, outlets},
+};
 use crate::{
-    analysis::{Horizon, ready, room, supplied},
+    analysis::{Horizon, NONE, ready, room, supplied},
     error::Error,
     topology::{Role, Schedule},
 };
 
-/// How far a stream goes in its last frame, and which sources have said so.
-pub(crate) struct End {
-    pub horizon: Horizon,
-    ended: alloc::vec::Vec<usize>,
-}
-
-/// How far a stretch of frames got.
-pub(crate) struct Progress {
-    /// In the frames that were completed.
-    pub iterations: u64,
-    /// If the stream ended, its last frame comes after those and is still in the home frame.
-    pub end: Option<End>,
-}
-
-impl End {
-    /// An end that no source caused.
-    pub fn at(horizon: Horizon) -> Self {
-        Self { horizon, ended: alloc::vec::Vec::new() }
-    }
-}
-
 impl Runner<'_> {
-    /// Runs a batch from its beginning. If a source ends in it, runs what that leaves and says so.
+    /// Runs that many iterations, for which the sources have been read ahead.
     #[inline]
-    pub fn run_frame(&self, frame: &mut Frame, iterations: u64) -> Result<Option<End>, Error> {
-        self.begin(frame);
-        if self.program.plan.schedule() == Schedule::Memory {
-            let mut end = End::at(Horizon::whole(iterations));
-            self.sweep_all(frame, &mut end, true)?;
-            return if end.ended.is_empty() { Ok(None) } else { self.drain(frame, end).map(Some) };
+    pub fn run_frame(&self, frame: &mut Frame, iterations: u64) -> Result<(), Error> {
+        let plan = &self.program.plan;
+        let is_short = iterations <= plan.short_call() && frame.spent.is_empty();
+        if let Some(whole) = self.program.whole.filter(|_| is_short) {
+            return self.call_fused(whole, frame, 1, 0, iterations);
         }
-        for step in &self.program.steps {
-            if let Some(end) = self.step(frame, step.clone(), iterations)? {
-                return self.drain(frame, end).map(Some);
+        if plan.schedule() == Schedule::Memory {
+            self.sweep_frame(frame, iterations)?;
+            return Ok(());
+        }
+        let mut node = 0;
+        while let Some(own) = self.nodes.get(node) {
+            self.step(frame, node, iterations)?;
+            node = own.step_end;
+        }
+        self.pass_sources(frame, iterations);
+        Ok(())
+    }
+
+    /// Does the step that starts at `node` for a whole frame. The steps before it must have been done.
+    #[inline(always)]
+    pub fn step(&self, frame: &mut Frame, node: usize, iterations: u64) -> Result<(), Error> {
+        let own = &self.nodes[node];
+        let step = node..own.step_end;
+        let firings = iterations * own.repetitions;
+        // To be timed, blocks run one by one. In a loop that would take many times as long.
+        let may_fuse =
+            || frame.spent.is_empty() || self.nodes[step.clone()].iter().any(|it| it.looped);
+        match &own.group {
+            _ if own.idle => Ok(()),
+            Some(group) if own.fused && group.end == step.end && may_fuse() => {
+                self.fire_group(frame, node, 0, iterations * group.rounds)
             }
+            _ if own.looped || step.len() > 1 => self.sweep_step(frame, step, iterations),
+            _ if matches!(own.spec.role, Role::Input) => {
+                self.take_frame_input(frame, node, firings as usize);
+                Ok(())
+            }
+            _ => timed(frame, step, |frame| self.fire(frame, node, 0, firings).result),
         }
-        self.settle(frame);
-        Ok(None)
     }
 
-    /// After a whole batch, takes the histories out of the caller's slices.
     #[inline]
-    pub fn settle(&self, frame: &mut Frame) {
-        self.program.viewed.iter().for_each(|&edge| frame.fifos[edge].settle());
-    }
-
-    /// Does one step for a whole batch. The steps before it must have been done.
-    #[inline]
-    pub fn step(
+    fn fire_group(
         &self,
         frame: &mut Frame,
-        step: Range<usize>,
-        iterations: u64,
-    ) -> Result<Option<End>, Error> {
-        let node = &self.program.plan.nodes()[step.start];
-        let firings = iterations * node.repetitions;
-        match &self.program.routes[step.start].group {
-            // To be timed, blocks run one by one. In a loop that would take many times as long.
-            Some(group) if group.end == step.end && (frame.spent.is_empty() || node.looped) => {
-                self.fire_group(frame, step.start, group, firings)?;
-            }
-            _ if node.looped || step.len() > 1 => {
-                self.sweep_step(frame, step, Horizon::whole(iterations))?
-            }
-            _ if matches!(node.spec.role, Role::Input(_)) => {
-                frame.fired[step.start] =
-                    self.take_input(frame, step.start, firings as usize, true) as u64;
-            }
-            _ => {
-                let done = self.fire(frame, step.start, firings)?;
-                if done < firings {
-                    let horizon = Horizon { num: done, den: node.repetitions };
-                    return Ok(Some(End { horizon, ended: alloc::vec![step.start] }));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// Fires all that can still fire in the last frame of a stream.
-    #[cold]
-    pub fn drain(&self, frame: &mut Frame, mut end: End) -> Result<End, Error> {
-        if self.program.plan.schedule() == Schedule::Memory {
-            self.sweep_all(frame, &mut end, true)?;
-        }
-        // A block whose consumer has stopped must still fire, so now buffers may grow.
-        self.sweep_all(frame, &mut end, false)?;
-        Ok(end)
+        node: usize,
+        first: u64,
+        rounds: u64,
+    ) -> Result<(), Error> {
+        let (Some(group), Some(kernel)) = (&self.nodes[node].group, self.program.groups[node])
+        else {
+            unreachable!("every group has its loop")
+        };
+        timed(frame, node..group.end, |frame| {
+            self.call_fused(kernel, frame, group.rounds, first, rounds)
+        })
     }
 
     fn sweep_step(
         &self,
         frame: &mut Frame,
         step: Range<usize>,
-        horizon: Horizon,
+        iterations: u64,
     ) -> Result<(), Error> {
-        let (nodes, edges) = (self.program.plan.nodes(), self.program.plan.edges());
+        let Self { nodes, edges, .. } = *self;
+        let horizon = Horizon::whole(iterations);
+        for index in nodes[step.clone()].iter().flat_map(|node| entering(node, edges)) {
+            frame.counts[edges[index].from] = horizon.firings(nodes[edges[index].from].repetitions);
+        }
+        frame.counts[step.clone()].fill(0);
         // A group that is only part of a loop may wait on itself. Then its members fire one by one.
         let mut fused = nodes[step.start].looped;
         loop {
-            let (mut node, mut progress) = (step.start, false);
+            let mut progress = false;
+            let mut node = step.start;
             while node < step.end {
-                let group = self.program.routes[node].group.as_deref().filter(|group| {
+                let first = frame.counts[node];
+                let group = nodes[node].group.as_ref().filter(|group| {
                     fused
-                        && frame.fired[node..group.end]
-                            .iter()
-                            .all(|&fired| fired == frame.fired[node])
+                        && nodes[node].fused
+                        && frame.counts[node..group.end].iter().all(|&fired| fired == first)
                 });
+                let members = node..group.map_or(node + 1, |group| group.end);
                 let firings = match group {
-                    Some(group) => self.group_ready(frame, node, group, horizon),
-                    None => ready(nodes, edges, &frame.fired, node, horizon),
+                    Some(_) => self.group_ready(frame, members.clone(), horizon),
+                    None => ready(nodes, edges, &frame.counts, node, horizon),
                 };
                 match group {
                     _ if firings == 0 => {}
-                    Some(group) => self.fire_group(frame, node, group, firings)?,
-                    None => drop(self.fire(frame, node, firings)?),
+                    Some(_) => self.fire_group(frame, node, first, firings)?,
+                    None => timed(frame, members.clone(), |frame| {
+                        self.fire(frame, node, first, firings).result
+                    })?,
                 }
                 progress |= firings > 0;
-                node = group.map_or(node + 1, |group| group.end);
+                node = members.end;
+                frame.counts[members].fill(first + firings);
             }
-            if !progress && !core::mem::take(&mut fused) {
+            if !progress && !mem::take(&mut fused) {
                 return Ok(());
             }
         }
     }
 
-    fn group_ready(&self, frame: &Frame, start: usize, group: &Group, horizon: Horizon) -> u64 {
-        let (nodes, edges) = (self.program.plan.nodes(), self.program.plan.edges());
-        let inputs = group.streams.iter().filter(|stream| stream.access == Access::Read);
-        let tokens =
-            inputs.map(|stream| supplied(nodes, &edges[stream.edge], &frame.fired, horizon));
-        tokens.fold(horizon.firings(nodes[start].repetitions), u64::min) - frame.fired[start]
+    /// How often all members of a group inside a loop can fire. They have equal repetitions.
+    fn group_ready(&self, frame: &Frame, members: Range<usize>, horizon: Horizon) -> u64 {
+        let Self { nodes, edges, .. } = *self;
+        let inputs = nodes[members.clone()].iter().flat_map(|node| entering(node, edges));
+        let outside =
+            inputs.map(|index| &edges[index]).filter(|edge| !members.contains(&edge.from));
+        let firings =
+            outside.map(|edge| supplied(nodes, edge, &frame.counts, horizon) / edge.consume);
+        firings.fold(horizon.firings(nodes[members.start].repetitions), u64::min)
+            - frame.counts[members.start]
     }
 
-    /// Sweeps the whole graph until nothing can fire, keeping behind the sources that can end.
-    fn sweep_all(&self, frame: &mut Frame, end: &mut End, bounded: bool) -> Result<(), Error> {
-        let (nodes, edges) = (self.program.plan.nodes(), self.program.plan.edges());
-        let mut horizon = end.horizon.behind_sources(nodes, &frame.fired);
+    /// Runs that many iterations within the least buffers, and reads the sources as room comes free.
+    /// Returns `false` if one of them ends first. [`Runner::end`] then goes on from there.
+    pub fn sweep_frame(&self, frame: &mut Frame, iterations: u64) -> Result<bool, Error> {
+        let complete = self.sweep(frame, Horizon::whole(iterations), Sweep::Reading)?;
+        if complete {
+            for (fired, node) in frame.fired.iter_mut().zip(self.nodes) {
+                *fired -= iterations * node.repetitions;
+            }
+        }
+        Ok(complete)
+    }
+
+    /// Fires all that can still fire in the last iteration of a stream.
+    #[cold]
+    pub(super) fn drain(&self, frame: &mut Frame, horizon: Horizon) -> Result<(), Error> {
+        frame.fifos.iter_mut().for_each(|fifo| fifo.in_place = false);
+        if self.program.plan.schedule() == Schedule::Memory {
+            self.sweep(frame, horizon, Sweep::Bounded)?;
+        }
+        // A block whose consumer has stopped must still fire, so now buffers may grow.
+        self.sweep(frame, horizon, Sweep::Unbounded)?;
+        self.drain_nested(frame, horizon)
+    }
+
+    /// Sweeps the whole graph until nothing can fire. Returns whether all nodes reached `goal`.
+    fn sweep(&self, frame: &mut Frame, goal: Horizon, sweep: Sweep) -> Result<bool, Error> {
+        let Self { nodes, edges, .. } = *self;
+        let mut horizon = goal.behind_sources(nodes, &frame.fired);
         loop {
-            let (mut progress, mut complete) = (false, true);
-            for (index, node) in nodes.iter().enumerate() {
-                let can_end = node.spec.info.can_end();
-                if can_end && end.ended.contains(&index) {
-                    continue;
-                }
-                let mut firings = ready(
-                    nodes,
-                    edges,
-                    &frame.fired,
-                    index,
-                    if can_end { end.horizon } else { horizon },
-                );
-                if bounded && firings > 0 {
-                    let spills = self.program.routes[index]
-                        .outputs
-                        .iter()
-                        .any(|outlet| outlet.buffer >= edges.len());
+            let mut progress = false;
+            let mut complete = true;
+            for (node, own) in nodes.iter().enumerate() {
+                let is_source = own.spec.info.is_read_ahead();
+                let first = frame.fired[node];
+                let mut firings = match sweep {
+                    Sweep::Bounded | Sweep::Unbounded if is_source => 0,
+                    _ => ready(
+                        nodes,
+                        edges,
+                        &frame.fired,
+                        node,
+                        if is_source { goal } else { horizon },
+                    ),
+                };
+                if firings > 0 && sweep != Sweep::Unbounded {
                     firings =
-                        room(nodes, edges, &frame.fired, index, if spills { 1 } else { firings });
+                        self.burst(frame, node, room(nodes, edges, &frame.fired, node, firings));
                 }
-                if firings > 0 {
-                    progress = true;
-                    if self.fire(frame, index, firings)? < firings {
-                        end.horizon = end
-                            .horizon
-                            .min(Horizon { num: frame.fired[index], den: node.repetitions });
-                        end.ended.push(index);
-                    }
-                    if can_end {
-                        horizon = end.horizon.behind_sources(nodes, &frame.fired);
-                    }
+                if firings > 0 && own.spec.info.can_end() && !is_source {
+                    firings = firings.min(self.nested_supply(node).reach.floor());
                 }
-                complete &= frame.fired[index] >= end.horizon.firings(node.repetitions);
+                if firings > 0 && is_source {
+                    self.read_source(frame, node, first + 1, first + firings);
+                    if frame.halts[node].is_some() {
+                        return Ok(false);
+                    }
+                    horizon = goal.behind_sources(nodes, &frame.fired);
+                } else if firings > 0 {
+                    timed(frame, node..node + 1, |frame| {
+                        self.fire(frame, node, first, firings).result
+                    })?;
+                    frame.fired[node] += firings;
+                }
+                progress |= firings > 0;
+                complete &= frame.fired[node] >= goal.firings(own.repetitions);
             }
             if complete || !progress {
-                debug_assert!(
-                    complete
-                        || !end.ended.is_empty()
-                        || end.horizon.den > 1
-                        || end.horizon.num == 0
-                );
-                return Ok(());
+                assert!(complete || sweep != Sweep::Reading, "the plan's buffers are enough");
+                return Ok(complete);
             }
         }
     }
+
+    /// How many of `firings` the buffers of a node can take at a time.
+    fn burst(&self, frame: &Frame, node: usize, mut firings: u64) -> u64 {
+        if firings > 1 {
+            let own = &self.nodes[node];
+            let inputs = entering(own, self.edges).map(|it| (it, self.edges[it].consume));
+            let outputs = outlets(own, self.edges).map(|it| (it, self.edges[it].produce));
+            for (index, rate) in inputs.chain(outputs) {
+                let burst = frame.fifos[index].shape().burst as u64;
+                if self.edges[index].terminal == NONE && firings * rate > burst {
+                    firings = (burst / rate).max(1);
+                }
+            }
+        }
+        firings
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sweep {
+    /// Within the planned buffers, and reading the sources.
+    Reading,
+    /// Within the planned buffers.
+    Bounded,
+    Unbounded,
+}
+
+/// Runs `work`. While weights are being measured, its time is shared out among `nodes`.
+#[inline(always)]
+pub(super) fn timed<R>(
+    frame: &mut Frame,
+    nodes: Range<usize>,
+    work: impl FnOnce(&mut Frame) -> R,
+) -> R {
+    #[cfg(feature = "std")]
+    let start = (!frame.spent.is_empty()).then(std::time::Instant::now);
+    let result = work(frame);
+    #[cfg(feature = "std")]
+    if let Some(start) = start {
+        let share = start.elapsed().as_nanos() as u64 / nodes.len() as u64;
+        frame.spent[nodes].iter_mut().for_each(|nanos| *nanos += share);
+    }
+    #[cfg(not(feature = "std"))]
+    let _ = nodes;
+    result
 }

@@ -1,19 +1,20 @@
 //! Runs a stream in frames, ends it, and refuses calls once it is over.
 
-use alloc::{format, string::String, sync::Arc, vec::Vec};
+use alloc::{boxed::Box, format, string::String, sync::Arc, vec::Vec};
 
 use super::staging::Staging;
 #[cfg(feature = "std")]
 use super::threads::Threads;
 use crate::{
-    analysis::{Horizon, supplied},
-    error::{Error, ErrorKind},
-    handle::Signals,
+    analysis::{Horizon, NONE, Node},
+    block::{Message, Span},
+    error::{Cause, Error, ErrorKind},
+    handle::{Signals, Stop},
     plan::Plan,
-    report::{Leftover, Outcome, Report},
-    run::{Blocks, End, Frame, Io, Lent, Program, Progress, Runner},
+    report::{Outcome, Report},
+    run::{End, Frame, Home, Io, Runner},
     simd::Simd,
-    topology::{Role, Window},
+    topology::{Schedule, Scheduling},
 };
 
 /// A first frame that must be copied is cut to about this part, since later ones are read in place.
@@ -22,159 +23,271 @@ const LEAD_IN_SHARE: u64 = 16;
 pub(super) enum State {
     Running,
     /// The stream is over, and `finish` has yet to collect this report.
-    Ended(Report),
+    Ended(Box<Report>),
     Finished,
     /// A call is under way, or one failed or unwound.
     Poisoned,
 }
 
-/// A graph without its blocks, which each call is lent.
-///
-/// # Safety
-/// In every `unsafe` method, `blocks` are those that the engine was made with, and are the caller's
-/// alone. Slices have the token types of the graph's inputs and outputs.
-pub(crate) struct Engine {
-    pub program: Program,
-    /// The frame of the calling thread. Between calls it holds all delays and histories.
-    pub home: Frame,
-    pub signals: Arc<Signals>,
-    pub(super) staging: Staging,
+/// Where a stream stands, and what only the outermost graph needs to run it.
+pub(crate) struct Stream {
+    /// The most iterations that a call may give straight to the loop of the whole graph. It is 0
+    /// whenever there is anything else to see to.
+    pub(super) short: usize,
     pub(super) state: State,
-    pub iterations: u64,
+    pub(super) iterations: u64,
     /// Whether the user has had the blocks since their needs were last checked.
-    pub touched: bool,
+    pub(super) touched: bool,
+    /// Whether it has no threads and no staging, because it is or was to be nested.
+    is_nested: bool,
+    pub signals: Arc<Signals>,
+    pub(super) staging: Option<Box<Staging>>,
     #[cfg(feature = "std")]
-    pub threads: Threads,
+    pub(super) threads: Option<Box<Threads>>,
 }
 
-impl Engine {
-    pub unsafe fn new(plan: &Plan, windows: &'static [Window], blocks: Blocks) -> Self {
-        // The first call reads the environment, which must not happen in an audio callback.
-        let _ = Simd::current();
-        #[cfg(feature = "std")]
-        let (plan, threads) = Threads::plan(plan);
-        #[cfg(not(feature = "std"))]
-        let plan = plan.clone();
-        let program = Program::new(plan, windows);
-        #[cfg_attr(not(feature = "std"), expect(unused_mut))]
-        let mut this = Self {
-            // SAFETY: see `Engine`.
-            home: unsafe { Frame::new(&program, blocks) },
-            staging: Staging::new(&program),
-            program,
-            signals: Arc::default(),
+impl Stream {
+    pub fn new() -> Self {
+        Self {
+            short: 0,
             state: State::Running,
             iterations: 0,
-            touched: false,
+            touched: true,
+            is_nested: true,
+            signals: Arc::default(),
+            staging: None,
             #[cfg(feature = "std")]
-            threads,
-        };
-        #[cfg(feature = "std")]
-        // SAFETY: see `Engine`.
-        unsafe {
-            this.start_threads(blocks);
+            threads: None,
         }
-        this
     }
 
-    pub unsafe fn process(
-        &mut self,
-        blocks: Blocks,
-        inputs: &[Lent],
-        outputs: &[Lent],
-    ) -> Result<(), Error> {
-        let iterations = self.count_iterations(inputs, outputs)?;
-        if self.staging.has_waiting() && matches!(self.state, State::Running) {
+    pub(super) fn check_running(&self) -> Result<(), Error> {
+        match self.state {
+            State::Running => Ok(()),
+            State::Ended(_) | State::Finished => Err(Error::new(
+                ErrorKind::Finished,
+                "the stream has ended; make a new graph for another",
+            )),
+            State::Poisoned => {
+                Err(Error::new(ErrorKind::Poisoned, "an earlier call failed; make a new graph"))
+            }
+        }
+    }
+}
+
+/// How far a call got.
+pub(super) struct Progress {
+    /// In the frames that were completed.
+    pub iterations: u64,
+    /// If the stream ended, its last part of an iteration comes after those.
+    pub end: Option<End>,
+}
+
+/// A graph for the length of one call.
+pub(crate) struct Engine<'a> {
+    pub(super) home: &'a mut Home,
+    pub(super) stream: &'a mut Stream,
+    blocks: *mut u8,
+}
+
+#[allow(unsafe_code)]
+impl<'a> Engine<'a> {
+    /// # Safety
+    /// `blocks` points at the struct of blocks that `home` was made for, and nothing else uses it.
+    #[inline(always)]
+    pub unsafe fn new(home: &'a mut Home, stream: &'a mut Stream, blocks: *mut u8) -> Self {
+        Self { home, stream, blocks }
+    }
+
+    /// The runner on these slices, the home frame, and the rest that a frame may need.
+    #[inline(always)]
+    pub(super) fn lend<'b>(&'b mut self, io: Io<'b>) -> Parts<'b> {
+        let stop: &Stop = &self.stream.signals.stop;
+        Parts {
+            // SAFETY: the engine has the blocks of this program to itself.
+            runner: unsafe { Runner::new(&self.home.program, self.blocks, stop, io) },
+            frame: &mut self.home.frame,
+            #[cfg(feature = "std")]
+            signals: &self.stream.signals,
+            #[cfg(feature = "std")]
+            threads: self.stream.threads.as_deref_mut(),
+        }
+    }
+
+    /// Runs the iterations that the slices hold.
+    ///
+    /// # Safety
+    /// They are live inputs and then outputs of the graph's token types, and the outputs overlap no other.
+    pub unsafe fn process(&mut self, slices: &[Span]) -> Result<(), Error> {
+        let iterations = self.count_iterations(slices)?;
+        // SAFETY: the caller vouches for the types, and the lengths have just been checked.
+        let io = unsafe { Io::new(slices, iterations) };
+        if self.has_waiting() && matches!(self.stream.state, State::Running) {
             let text =
                 "`push` has left a part of an iteration waiting; go on with `push`, or `finish`";
             return Err(Error::new(ErrorKind::Length, text));
         }
-        // SAFETY: see `Engine`. The slices hold that many iterations.
-        unsafe {
-            self.enter(blocks)?;
-            let progress = self.advance(blocks, Io { inputs, outputs, offset: 0 }, iterations)?;
-            if let Some(end) = progress.end {
-                let error = self.ended_inside_process(progress.iterations);
-                let unused = |index: usize, per_iteration| {
-                    inputs[index].len - progress.iterations as usize * per_iteration
-                };
-                self.state = State::Ended(self.conclude(blocks, &end, unused)?);
-                return Err(error);
+        self.enter()?;
+        let Progress { iterations, end } = self.advance(io, iterations)?;
+        match end {
+            Some(end) => Err(self.end_process(slices, iterations, end)),
+            None => {
+                self.leave();
+                Ok(())
             }
         }
-        self.state = State::Running;
+    }
+}
+
+pub(super) struct Parts<'a> {
+    pub runner: Runner<'a>,
+    pub frame: &'a mut Frame,
+    #[cfg(feature = "std")]
+    pub signals: &'a Signals,
+    #[cfg(feature = "std")]
+    pub threads: Option<&'a mut Threads>,
+}
+
+impl Engine<'_> {
+    #[inline(always)]
+    pub(super) fn plan(&self) -> &Plan {
+        &self.home.program.plan
+    }
+
+    /// Makes the buffers of a new graph, and unless it is to be nested its threads and its staging.
+    pub fn start(&mut self, is_nested: bool) {
+        // The first call reads the environment, which must not happen in an audio callback.
+        let _ = Simd::current();
+        #[cfg(feature = "std")]
+        if !is_nested {
+            self.plan_for_cores();
+        }
+        let Parts { runner, frame, .. } = self.lend(Io::NONE);
+        // The first call tries again, and then reports what is wrong.
+        drop(runner.adopt_nested(1));
+        *frame = Frame::new(&runner);
+        if !is_nested {
+            self.equip();
+        }
+    }
+
+    /// Makes the threads and the staging that the plan calls for.
+    pub(super) fn equip(&mut self) {
+        self.stream.is_nested = false;
+        #[cfg(feature = "std")]
+        self.fit_executor();
+        if self.plan().summary().inputs > 0 {
+            let plan = &self.home.program.plan;
+            self.stream.staging.get_or_insert_default().fit(plan);
+        }
+    }
+
+    pub fn set_schedule(&mut self, scheduling: Scheduling) -> Result<(), Error> {
+        self.stream.check_running()?;
+        let plan = self.plan().under(scheduling.options(self.plan().summary().options.name));
+        self.home.program.plan = plan.map_err(|text| Error::new(ErrorKind::Schedule, text))?;
+        self.take_up_plan();
         Ok(())
     }
 
     #[cold]
-    fn ended_inside_process(&self, iterations: u64) -> Error {
-        let (mut text, mut written) =
-            (String::from("the stream ended inside `process`"), Vec::new());
-        for &node in &self.program.outputs {
-            let (name, tokens) =
-                (self.program.plan.nodes()[node].spec.name, self.moved(node, iterations));
-            text += &format!("; `{name}` got {tokens} token{}", if tokens == 1 { "" } else { "s" });
-            written.push(tokens);
-        }
-        Error::new(ErrorKind::Ended, text).with_written(written)
+    fn take_up_plan(&mut self) {
+        self.stream.short = 0;
+        #[cfg(feature = "std")]
+        self.plan_for_cores();
+        self.home.frame.refit(&self.home.program.plan);
+        self.equip();
     }
 
-    pub unsafe fn run_for(&mut self, blocks: Blocks, iterations: u64) -> Result<Report, Error> {
-        // SAFETY: see `Engine`. A graph that has `run_for` has no inputs or outputs.
-        unsafe {
-            self.enter(blocks)?;
-            if let Some(end) = self.advance(blocks, Io::NONE, iterations)?.end {
-                return self.conclude(blocks, &end, |_, _| 0);
+    /// Takes a message from a parent. `compiled` is the plan that the parent's loops were made for.
+    pub(super) fn hear(&mut self, message: Message, compiled: &Plan) -> Result<(), Cause> {
+        self.stream.short = 0;
+        match message {
+            Message::Poison => self.stream.state = State::Poisoned,
+            Message::Finish => self.stream.state = State::Finished,
+            Message::Nest => {
+                self.stream.check_running()?;
+                self.stream.is_nested = true;
+                self.stream.touched = true;
+                self.stream.staging = None;
+                #[cfg(feature = "std")]
+                drop(self.stream.threads.take());
+                if !self.plan().is_compiled() {
+                    self.home.program.plan = compiled.clone();
+                    self.home.frame.refit(compiled);
+                }
             }
         }
-        self.state = State::Running;
-        Ok(Report::new(Outcome::Paused, self.iterations))
+        Ok(())
+    }
+
+    /// Before the blocks are handed out: after a failure, no nested graph may be run either.
+    pub(super) fn release_blocks(&mut self) {
+        self.stream.touched = true;
+        self.stream.short = 0;
+        if matches!(self.stream.state, State::Poisoned) {
+            self.lend(Io::NONE).runner.poison_nested();
+        }
+    }
+
+    pub fn run_for(&mut self, iterations: u64) -> Result<Report, Error> {
+        let summary = self.plan().summary();
+        assert!(summary.inputs + summary.outputs == 0, "a graph with slices cannot just run");
+        self.enter()?;
+        if let Some(end) = self.advance(Io::NONE, iterations)?.end {
+            return self.conclude(end, &|_| 0);
+        }
+        self.leave();
+        Ok(Report::new(Outcome::Paused, self.stream.iterations))
     }
 
     /// Starts a call. The graph counts as poisoned until the call says otherwise.
     #[inline]
-    pub(super) unsafe fn enter(&mut self, blocks: Blocks) -> Result<(), Error> {
-        match self.state {
-            State::Running => {}
-            State::Ended(_) | State::Finished => {
-                return Err(Error::new(
-                    ErrorKind::Finished,
-                    "the stream has ended; make a new graph for another",
-                ));
+    pub(super) fn enter(&mut self) -> Result<(), Error> {
+        self.stream.check_running()?;
+        if self.stream.touched {
+            let Parts { runner, frame, .. } = self.lend(Io::NONE);
+            runner.adopt_nested(1)?;
+            frame.check_needs(&runner)?;
+            if self.stream.is_nested {
+                self.take_up_plan();
             }
-            State::Poisoned => {
-                return Err(Error::new(
-                    ErrorKind::Poisoned,
-                    "an earlier call failed; make a new graph",
-                ));
-            }
+            self.stream.touched = false;
         }
-        if self.touched {
-            // SAFETY: see `Engine`.
-            unsafe { self.home.check_needs(&self.program, blocks) }?;
-            self.touched = false;
-        }
-        self.state = State::Poisoned;
+        self.stream.state = State::Poisoned;
+        self.stream.short = 0;
         Ok(())
+    }
+
+    /// Ends a call after which the stream goes on.
+    #[inline]
+    pub(super) fn leave(&mut self) {
+        self.stream.state = State::Running;
+        #[cfg(feature = "std")]
+        if self.is_measuring() {
+            return;
+        }
+        if !self.has_waiting() {
+            self.stream.short = self.plan().short_call() as usize;
+        }
+    }
+
+    #[inline]
+    fn has_waiting(&self) -> bool {
+        self.stream.staging.as_ref().is_some_and(|staging| staging.has_waiting())
     }
 
     /// Runs that many iterations, which the slices must hold, unless the stream ends first.
     #[inline]
-    pub(super) unsafe fn advance(
-        &mut self,
-        blocks: Blocks,
-        io: Io<'_>,
-        iterations: u64,
-    ) -> Result<Progress, Error> {
+    pub(super) fn advance(&mut self, io: Io<'_>, iterations: u64) -> Result<Progress, Error> {
         let mut done = 0;
         while done < iterations {
-            // SAFETY: see `Engine`.
-            let progress = unsafe { self.stretch(blocks, io.skip(done), iterations - done) }?;
-            done += progress.iterations;
-            self.iterations += progress.iterations;
-            self.signals.set_iterations(self.iterations);
-            if progress.end.is_some() {
-                return Ok(Progress { iterations: done, end: progress.end });
+            let Progress { iterations, end } = self.stretch(io.skip(done), iterations - done)?;
+            done += iterations;
+            self.stream.iterations += iterations;
+            self.stream.signals.set_iterations(self.stream.iterations);
+            if end.is_some() {
+                return Ok(Progress { iterations: done, end });
             }
         }
         Ok(Progress { iterations: done, end: None })
@@ -182,127 +295,121 @@ impl Engine {
 
     /// Runs one frame here, or many on the workers.
     #[inline]
-    unsafe fn stretch(
-        &mut self,
-        blocks: Blocks,
-        io: Io<'_>,
-        iterations: u64,
-    ) -> Result<Progress, Error> {
-        if self.signals.stop.by_user() {
-            self.home.fired.fill(0);
-            return Ok(Progress { iterations: 0, end: Some(End::at(Horizon::whole(0))) });
-        }
+    fn stretch(&mut self, io: Io<'_>, iterations: u64) -> Result<Progress, Error> {
         #[cfg(feature = "std")]
-        if self.has_other_plans(iterations) {
-            // SAFETY: see `Engine`.
-            return unsafe { self.stretch_otherwise(blocks, io, iterations) };
+        if self.needs_threads(iterations) {
+            return self.stretch_with_threads(io, iterations);
         }
-        // SAFETY: see `Engine`.
-        unsafe { self.frame_here(blocks, io, iterations) }
+        self.frame_here(io, iterations)
     }
 
-    /// Runs at most one batch on the calling thread.
+    /// Runs at most one frame on the calling thread.
     #[inline]
-    pub(crate) unsafe fn frame_here(
-        &mut self,
-        blocks: Blocks,
-        io: Io<'_>,
-        iterations: u64,
-    ) -> Result<Progress, Error> {
-        let mut iterations = iterations.min(self.program.plan.batch());
-        if io.offset == 0 && iterations >= LEAD_IN_SHARE && self.copies_much(iterations) {
-            iterations = (iterations / LEAD_IN_SHARE).next_power_of_two();
+    pub(super) fn frame_here(&mut self, io: Io<'_>, iterations: u64) -> Result<Progress, Error> {
+        let Parts { runner, frame, .. } = self.lend(io);
+        let plan = &runner.program.plan;
+        let mut wanted = iterations.min(plan.frame_iterations());
+        if io.offset() == 0 && wanted >= LEAD_IN_SHARE && copies_much(&runner, wanted) {
+            wanted = (wanted / LEAD_IN_SHARE).next_power_of_two();
         }
-        // SAFETY: see `Engine`.
-        let runner = unsafe { Runner::new(&self.program, blocks, &self.signals.stop, io) };
-        let end = runner.run_frame(&mut self.home, iterations)?;
-        Ok(Progress { iterations: if end.is_some() { 0 } else { iterations }, end })
+        let can_end = plan.summary().intake_end > 0;
+        let reads_lazily = can_end && plan.schedule() == Schedule::Memory && !runner.stop.by_user();
+        if reads_lazily {
+            if runner.intake_nested(frame) && runner.sweep_frame(frame, 1)? {
+                return Ok(Progress { iterations: 1, end: None });
+            }
+        } else if let count @ 1.. = runner.intake(frame, wanted) {
+            runner.run_frame(frame, count)?;
+            return Ok(Progress { iterations: count, end: None });
+        }
+        let end = runner.end(frame, Horizon::whole(can_end.into()), reads_lazily)?;
+        Ok(Progress { iterations: 0, end: Some(end) })
     }
 
-    /// Whether the first frame of a call would copy much input, for want of its history.
-    fn copies_much(&self, iterations: u64) -> bool {
-        let (nodes, edges) = (self.program.plan.nodes(), self.program.plan.edges());
-        self.program.viewed.iter().map(|&edge| &edges[edge]).any(|edge| {
-            edge.delay == 0
-                && iterations * nodes[edge.from].repetitions * edge.token.size as u64 >= 64 << 10
-        })
-    }
-
-    /// The tokens that an input or output has moved in whole `iterations` and a last frame.
-    pub(super) fn moved(&self, node: usize, iterations: u64) -> usize {
-        iterations as usize * self.program.terminal(node).0 + self.home.fired[node] as usize
-    }
-
-    /// Counts what the last frame left, and runs every block's `finish`. From the number of an input
-    /// and its tokens per iteration, `given` tells how many it had for that frame.
+    /// The error of a call of `process` in which the stream has ended after whole `iterations`.
     #[cold]
-    pub(super) unsafe fn conclude(
+    fn end_process(&mut self, slices: &[Span], iterations: u64, end: End) -> Error {
+        let mut text = String::from("the stream ended inside `process`");
+        let mut written = Vec::new();
+        for node in self.outputs() {
+            let tokens = self.moved(node, iterations);
+            let name = self.plan().nodes()[node].spec.name;
+            text += &format!("; `{name}` got {tokens} token{}", if tokens == 1 { "" } else { "s" });
+            written.push(tokens);
+        }
+        let unused: Vec<u64> = terminals(self.plan())
+            .zip(slices)
+            .map(|(node, slice)| slice.len as u64 - iterations * node.repetitions)
+            .collect();
+        self.end_early(end, &unused, text).with_written(written)
+    }
+
+    /// Ends the stream inside `process` or `push`, and keeps the report for `finish`. `unused` has
+    /// the tokens that each input had for the last iteration and beyond.
+    #[cold]
+    pub(super) fn end_early(&mut self, end: End, unused: &[u64], mut text: String) -> Error {
+        if let Some(node) = end.node.map(|node| &self.plan().nodes()[node])
+            && node.first_in != NONE
+        {
+            text += &format!(
+                "; a source in `{}` ended it, and that graph fires whole iterations only, unless it has `#[flatten]`",
+                node.spec.name
+            );
+        }
+        match self.conclude(end, &|input| unused[input]) {
+            Ok(report) => {
+                self.stream.state = State::Ended(Box::new(report));
+                Error::new(ErrorKind::Ended, text)
+            }
+            Err(error) => error,
+        }
+    }
+
+    /// The nodes of the outputs.
+    pub(super) fn outputs(&self) -> core::ops::Range<usize> {
+        let nodes = self.plan().nodes().len();
+        nodes - self.plan().summary().outputs..nodes
+    }
+
+    /// The tokens that an output has been given in whole `iterations` and the last part of one.
+    pub(super) fn moved(&self, node: usize, iterations: u64) -> usize {
+        (iterations * self.plan().nodes()[node].repetitions + self.home.frame.fired[node]) as usize
+    }
+
+    /// Makes the report and runs every block's `finish`, unless a source has failed.
+    #[cold]
+    pub(super) fn conclude(
         &mut self,
-        blocks: Blocks,
-        end: &End,
-        given: impl Fn(usize, usize) -> usize,
+        end: End,
+        given: &dyn Fn(usize) -> u64,
     ) -> Result<Report, Error> {
-        self.iterations += end.horizon.num / end.horizon.den;
-        self.signals.set_iterations(self.iterations);
-        let outcome = if self.signals.stop.by_user() { Outcome::Stopped } else { Outcome::Ended };
-        let mut report = Report::new(outcome, self.iterations);
-
-        let (nodes, fired) = (self.program.plan.nodes(), &self.home.fired);
-        for edge in self.program.plan.edges() {
-            let made = match nodes[edge.from].spec.role {
-                Role::Input(index) => given(index, nodes[edge.from].repetitions as usize) as u64,
-                _ => supplied(nodes, edge, fired, end.horizon) - edge.delay,
-            };
-            let tokens = made.saturating_sub(fired[edge.to] * edge.consume);
-            if tokens > 0 {
-                let (from, to) =
-                    (nodes[edge.from].spec.name.into(), nodes[edge.to].spec.name.into());
-                report.leftovers.push(Leftover { from, to, tokens });
-            }
+        if let Some(failure) = end.failure {
+            return Err(failure);
         }
-
-        // One sink that cannot flush must not keep the others from it.
-        let mut result = Ok(());
-        for spec in nodes.iter().map(|node| &node.spec) {
-            let Role::Block(block) = spec.role else { continue };
-            let known = report.leftovers.len();
-            // SAFETY: see `Engine`.
-            let finished = unsafe { (block.finish)(blocks.0.add(spec.offset), &mut report) };
-            result = result.and(finished.map_err(|cause| Error::in_block(spec.name, cause)));
-            for inner in &mut report.leftovers[known..] {
-                (inner.from, inner.to) = (
-                    format!("{}.{}", spec.name, inner.from),
-                    format!("{}.{}", spec.name, inner.to),
-                );
-            }
-        }
-        result?;
-        self.state = State::Finished;
+        self.stream.iterations += end.horizon.floor();
+        self.stream.signals.set_iterations(self.stream.iterations);
+        let stopped = self.stream.signals.stop.by_user();
+        let outcome = if stopped { Outcome::Stopped } else { Outcome::Ended };
+        let mut report = Report::new(outcome, self.stream.iterations);
+        let Parts { runner, frame, .. } = self.lend(Io::NONE);
+        runner.conclude(frame, end.horizon, given, &mut report.leftovers)?;
+        self.stream.state = State::Finished;
         Ok(report)
     }
 
     /// The iterations that the slices hold.
     #[inline]
-    fn count_iterations(&self, inputs: &[Lent], outputs: &[Lent]) -> Result<u64, Error> {
-        let nodes = self.program.plan.nodes();
-        let ports = || {
-            let terminals = self.program.inputs.iter().chain(&self.program.outputs);
-            terminals
-                .map(|&node| &nodes[node])
-                .zip(inputs.iter().chain(outputs).map(|slice| slice.len as u64))
-        };
+    fn count_iterations(&self, slices: &[Span]) -> Result<u64, Error> {
+        let ports = || terminals(self.plan()).zip(slices.iter().map(|slice| slice.len as u64));
         let iterations = ports().next().map_or(0, |(node, len)| len / node.repetitions);
         if ports().all(|(node, len)| iterations.checked_mul(node.repetitions) == Some(len)) {
             return Ok(iterations);
         }
         let needs = ports().map(|(node, len)| {
-            let (name, each, all) = (
-                node.spec.name,
-                node.repetitions,
-                node.repetitions.saturating_mul(iterations.max(1)),
-            );
+            let each = node.repetitions;
+            let all = each.saturating_mul(iterations.max(1));
             let lack = if len == all { String::new() } else { format!(" and needs {all}") };
-            format!("`{name}` has {len} tokens{lack}, at {each} per iteration")
+            format!("`{}` has {len} tokens{lack}, at {each} per iteration", node.spec.name)
         });
         let needs = needs.collect::<Vec<_>>().join("; ");
         let text = format!(
@@ -310,4 +417,23 @@ impl Engine {
         );
         Err(Error::new(ErrorKind::Length, text))
     }
+}
+
+/// The inputs, and then the outputs.
+#[inline]
+pub(super) fn terminals(plan: &Plan) -> impl Iterator<Item = &Node> {
+    let nodes = plan.nodes();
+    nodes[..plan.summary().inputs].iter().chain(&nodes[nodes.len() - plan.summary().outputs..])
+}
+
+/// Whether the first frame of a call would copy much input, for want of its history.
+#[inline]
+fn copies_much(runner: &Runner<'_>, iterations: u64) -> bool {
+    let inputs = &runner.nodes[..runner.program.plan.summary().inputs];
+    inputs.iter().filter(|input| !input.idle).any(|input| {
+        let size = runner.edges[input.first_outlet].token.size as u64;
+        (iterations * input.repetitions).saturating_mul(size) >= 64 << 10
+            && crate::run::outlets(input, runner.edges)
+                .any(|it| runner.may_read_in_place(&runner.edges[it]))
+    })
 }

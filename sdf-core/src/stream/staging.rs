@@ -1,15 +1,18 @@
 //! `push` and `finish`: input of any length in, whole iterations out.
 
-use alloc::boxed::Box;
-use core::{mem, ptr};
+#![allow(unsafe_code)]
 
-use super::engine::{Engine, State};
+use alloc::{boxed::Box, vec, vec::Vec};
+use core::mem;
+
+use super::engine::{Engine, Parts, State, terminals};
 use crate::{
-    analysis::Horizon,
-    block::Tokens,
-    error::{Error, ErrorKind},
+    analysis::{Horizon, Node},
+    block::{Span, TokenInfo, Tokens},
+    error::Error,
+    plan::Plan,
     report::Report,
-    run::{Blocks, End, Fifo, Io, Lent, Program, Runner},
+    run::{Fifo, Io, Shape},
 };
 
 /// Frames for each one under way that a parallel graph runs between two calls of the closure.
@@ -20,194 +23,195 @@ const ROUNDS: u64 = 4;
 /// output still in cache.
 const IN_CACHE: u64 = 4096;
 
+/// Under `memory`, the bytes of output that may be gathered for one call of the closure.
+const LEAN_BYTES: u64 = 256;
+
 /// Input that waits for the rest of its iteration, and output on its way to the closure.
 #[derive(Default)]
 pub(super) struct Staging {
-    waiting: Box<[Fifo]>,
-    made: Box<[Tokens]>,
-    inputs: Box<[Lent]>,
-    outputs: Box<[Lent]>,
+    waiting: Vec<Fifo>,
+    pub made: Vec<Tokens>,
+    /// The inputs and then the outputs of the iterations under way.
+    spans: Vec<Span>,
+    /// For each of those, the tokens in an iteration.
+    rates: Vec<usize>,
     /// The iterations that `made` has room for.
-    iterations: u64,
+    pub iterations: usize,
 }
 
 /// Is lent a slice of each output.
-pub(crate) type Deliver<'a> = &'a mut dyn FnMut(&[Lent]);
+pub(crate) type Deliver<'a> = &'a mut dyn FnMut(&[Span]);
+
+fn token(terminal: &Node) -> TokenInfo {
+    let info = terminal.spec.info;
+    info.inputs.iter().chain(info.outputs).next().expect("a terminal has one port").token
+}
 
 impl Staging {
-    pub fn new(program: &Program) -> Self {
-        let batch = program.plan.batch().min(IN_CACHE) as usize;
-        let waiting = program.inputs.iter().map(|&node| {
-            let (per_iteration, token) = program.terminal(node);
-            Fifo::new(token, 0, 0, batch * per_iteration)
-        });
-        let none = |nodes: &[usize]| {
-            nodes.iter().map(|_| Lent { start: ptr::null_mut(), len: 0 }).collect()
-        };
-        let mut this = Self {
-            waiting: waiting.collect(),
-            inputs: none(&program.inputs),
-            outputs: none(&program.outputs),
-            ..Self::default()
-        };
-        this.fit(program);
-        this
-    }
-
     #[inline]
     pub fn has_waiting(&self) -> bool {
-        self.waiting.iter().any(|fifo| fifo.waiting() > 0)
+        self.waiting.iter().any(|fifo| fifo.len() > 0)
     }
 
-    /// Makes the room for output that the plan calls for, if there is less.
-    #[inline]
-    fn fit(&mut self, program: &Program) {
-        let (batch, frames) = (program.plan.batch(), program.plan.summary().frames() as u64);
-        let iterations = if program.plan.cores_used() > 1 {
-            ROUNDS * frames.max(2) * batch
-        } else {
-            batch.min(IN_CACHE)
+    /// Makes the room that the plan calls for, if there is less.
+    pub fn fit(&mut self, plan: &Plan) {
+        let terminals: Vec<&Node> = terminals(plan).collect();
+        let (inputs, outputs) = terminals.split_at(plan.summary().inputs);
+        let tokens = |node: &Node, iterations: u64| {
+            usize::try_from(iterations.saturating_mul(node.repetitions)).unwrap_or(usize::MAX)
         };
-        if iterations > self.iterations {
-            let made = program.outputs.iter().map(|&node| {
-                let (per_iteration, token) = program.terminal(node);
-                Tokens::new(token, iterations as usize * per_iteration, 0)
-            });
-            (self.made, self.iterations) = (made.collect(), iterations);
+        self.rates = terminals.iter().map(|node| tokens(node, 1)).collect();
+        self.spans = vec![Span::EMPTY; terminals.len()];
+
+        // One of several inputs may be a batch ahead of another that has part of an iteration. The
+        // room beyond that lets the waiting tokens be moved seldom.
+        let lead = if inputs.len() > 1 { plan.batch() + 1 } else { 0 };
+        for (index, node) in inputs.iter().enumerate() {
+            let capacity = tokens(node, lead + plan.batch().min(IN_CACHE));
+            let mut fifo =
+                Fifo::straight(token(node), Shape { history: 0, capacity, burst: capacity }, 0);
+            if let Some(old) = self.waiting.get_mut(index) {
+                fifo.copy_from(0, old, 0..old.len());
+                *old = fifo;
+            } else {
+                self.waiting.push(fifo);
+            }
         }
+
+        let bytes: u64 =
+            outputs.iter().map(|it| it.repetitions.saturating_mul(token(it).size as u64)).sum();
+        let iterations = match plan.cores_used() {
+            1 => plan
+                .batch()
+                .clamp((LEAN_BYTES / bytes.max(1)).min(plan.frame_iterations()), IN_CACHE),
+            _ => ROUNDS * plan.summary().frames().max(2) as u64 * plan.batch(),
+        };
+        let room = |node: &&Node| Tokens::new(token(node), tokens(node, iterations), 0);
+        self.made = outputs.iter().map(room).collect();
+        self.iterations = usize::try_from(iterations).unwrap_or(usize::MAX);
     }
 
-    /// Points the outputs at `made`, each with the length that `len` gives for its node.
+    /// Points the outputs at `made`, each with the length that `len` gives for its number and rate.
     #[inline]
-    fn point_outputs(&mut self, program: &Program, len: impl Fn(usize) -> usize) {
-        for ((view, made), &node) in self.outputs.iter_mut().zip(&self.made).zip(&program.outputs) {
-            *view = Lent { start: made.start(), len: len(node) };
+    fn point_outputs(&mut self, len: impl Fn(usize, usize) -> usize) {
+        let first = self.waiting.len();
+        for (output, made) in self.made.iter().enumerate() {
+            let len = len(output, self.rates[first + output]);
+            self.spans[first + output] = made.span().part(0, len, made.token.size);
         }
     }
 
-    fn deliver_last(&mut self, engine: &Engine, iterations: u64, deliver: Deliver<'_>) {
-        self.point_outputs(&engine.program, |node| engine.moved(node, iterations));
-        if self.outputs.iter().any(|view| view.len > 0) {
-            deliver(&self.outputs);
+    /// The whole iterations that can run now.
+    #[inline]
+    fn iterations_with(&self, chunks: &[Span]) -> usize {
+        let mut iterations = self.iterations;
+        for ((fifo, chunk), &rate) in self.waiting.iter().zip(chunks).zip(&self.rates) {
+            let mut tokens = fifo.len().saturating_add(chunk.len);
+            if fifo.len() > 0 {
+                tokens = tokens.min(fifo.shape().burst);
+            }
+            if tokens < iterations.saturating_mul(rate) {
+                iterations = if tokens < rate { 0 } else { tokens / rate };
+            }
+        }
+        iterations
+    }
+
+    fn deliver_last(&mut self, engine: &Engine<'_>, iterations: u64, deliver: Deliver<'_>) {
+        let first = engine.outputs().start;
+        self.point_outputs(|output, _| engine.moved(first + output, iterations));
+        let outputs = &self.spans[self.waiting.len()..];
+        if outputs.iter().any(|span| span.len > 0) {
+            deliver(outputs);
         }
     }
 }
 
-impl Engine {
-    pub unsafe fn push(
-        &mut self,
-        blocks: Blocks,
-        chunks: &mut [Lent],
-        deliver: Deliver<'_>,
-    ) -> Result<(), Error> {
-        // SAFETY: see `Engine`.
-        unsafe { self.enter(blocks) }?;
-        let mut staging = mem::take(&mut self.staging);
-        // SAFETY: see `Engine`.
-        let result = unsafe { self.push_through(&mut staging, blocks, chunks, deliver) };
-        self.staging = staging;
-        result
+impl Engine<'_> {
+    fn take_staging(&mut self) -> Box<Staging> {
+        self.stream.staging.take().expect("a running graph with inputs has its staging")
     }
 
-    #[inline]
-    unsafe fn push_through(
-        &mut self,
-        staging: &mut Staging,
-        blocks: Blocks,
-        chunks: &mut [Lent],
-        deliver: Deliver<'_>,
-    ) -> Result<(), Error> {
+    /// # Safety
+    /// The chunks are live slices of the token types of the graph's inputs.
+    pub unsafe fn push(&mut self, chunks: &mut [Span], deliver: Deliver<'_>) -> Result<(), Error> {
+        self.enter()?;
+        let mut staging = self.take_staging();
+        let inputs = chunks.len();
         loop {
-            staging.fit(&self.program);
-            let mut iterations = staging.iterations as usize;
-            for ((fifo, chunk), &node) in
-                staging.waiting.iter().zip(&*chunks).zip(&self.program.inputs)
-            {
-                let (tokens, per_iteration) =
-                    (fifo.waiting() + chunk.len, self.program.terminal(node).0);
-                if tokens < iterations * per_iteration {
-                    iterations = if tokens < per_iteration { 0 } else { tokens / per_iteration };
+            let iterations = staging.iterations_with(chunks);
+            // An input with nothing waiting is read where it lies. What makes no iteration waits.
+            for (index, chunk) in chunks.iter_mut().enumerate() {
+                let fifo = &mut staging.waiting[index];
+                let size = fifo.token().size;
+                let len = iterations * staging.rates[index];
+                let count =
+                    if iterations == 0 { chunk.len } else { len.saturating_sub(fifo.len()) };
+                let mut taken = chunk.part(0, count, size);
+                *chunk = chunk.part(count, chunk.len - count, size);
+                if fifo.len() > 0 || (iterations == 0 && count > 0) {
+                    // SAFETY: the tokens are part of the caller's chunk for this input.
+                    unsafe { fifo.push(taken) };
+                    taken = fifo.open(len, 0).read;
+                    fifo.consume(len);
                 }
-                if fifo.waiting() > 0 {
-                    iterations = iterations.min(fifo.capacity() / per_iteration);
-                }
+                staging.spans[index] = taken;
             }
             if iterations == 0 {
                 break;
             }
-
-            // An input with nothing waiting is read where it lies.
-            for (index, &node) in self.program.inputs.iter().enumerate() {
-                let (fifo, chunk) = (&mut staging.waiting[index], &mut chunks[index]);
-                let (len, start) = (iterations * self.program.terminal(node).0, chunk.start);
-                let taken = len.saturating_sub(fifo.waiting());
-                *chunk = Lent {
-                    start: start.wrapping_add(taken * fifo.token_size()),
-                    len: chunk.len - taken,
-                };
-                staging.inputs[index] = Lent { start, len };
-                if fifo.waiting() > 0 {
-                    // SAFETY: the chunk had `taken` tokens there.
-                    unsafe { fifo.push(start, taken) };
-                    staging.inputs[index].start = fifo.read(len).start;
-                    fifo.consume(len);
-                }
-            }
-            staging.point_outputs(&self.program, |node| iterations * self.program.terminal(node).0);
-            let io = Io { inputs: &staging.inputs, outputs: &staging.outputs, offset: 0 };
-            // SAFETY: the views hold that many iterations.
-            let progress = unsafe { self.advance(blocks, io, iterations as u64) }?;
+            staging.point_outputs(|_, rate| iterations * rate);
+            // SAFETY: each input is part of a chunk or of its buffer, which is not touched until the
+            // next turn. Each output has a buffer of its own. All hold that many iterations.
+            let io = unsafe { Io::new(&staging.spans, iterations as u64) };
+            let progress = self.advance(io, iterations as u64)?;
             if let Some(end) = progress.end {
                 staging.deliver_last(self, progress.iterations, deliver);
-                let given = |index: usize, per_iteration| {
-                    let unread = staging.waiting[index].waiting() + chunks[index].len;
-                    unread + (iterations - progress.iterations as usize) * per_iteration
-                };
-                // SAFETY: see `Engine`.
-                self.state = State::Ended(unsafe { self.conclude(blocks, &end, given) }?);
-                return Err(Error::new(
-                    ErrorKind::Ended,
-                    "the stream ended inside `push`; `finish` gives its report",
-                ));
+                let skipped = iterations - progress.iterations as usize;
+                let unused = staging.waiting.iter().zip(&*chunks).zip(&staging.rates);
+                let unused =
+                    unused.map(|((fifo, chunk), rate)| fifo.len() + chunk.len + skipped * rate);
+                let unused: Vec<u64> = unused.map(|tokens| tokens as u64).collect();
+                let text = "the stream ended inside `push`; `finish` gives its report";
+                return Err(self.end_early(end, &unused, text.into()));
             }
-            deliver(&staging.outputs);
+            deliver(&staging.spans[inputs..]);
+            // A new plan has made a staging of its own, which knows nothing of the waiting tokens.
+            if self.stream.staging.take().is_some() {
+                staging.fit(self.plan());
+            }
         }
-        for (fifo, chunk) in
-            staging.waiting.iter_mut().zip(chunks).filter(|(_, chunk)| chunk.len > 0)
-        {
-            // SAFETY: the chunk has that many tokens.
-            unsafe { fifo.push(chunk.start, chunk.len) };
-        }
-        self.state = State::Running;
+        self.stream.staging = Some(staging);
+        self.leave();
         Ok(())
     }
 
-    pub unsafe fn finish(&mut self, blocks: Blocks, deliver: Deliver<'_>) -> Result<Report, Error> {
-        if let State::Ended(report) = &self.state {
-            let report = report.clone();
-            self.state = State::Finished;
-            return Ok(report);
+    pub fn finish(&mut self, deliver: Deliver<'_>) -> Result<Report, Error> {
+        match mem::replace(&mut self.stream.state, State::Finished) {
+            State::Ended(report) => return Ok(*report),
+            state => self.stream.state = state,
         }
-        // SAFETY: see `Engine`.
-        unsafe { self.enter(blocks) }?;
-        let (mut staging, program) = (mem::take(&mut self.staging), &self.program);
-        let mut horizon = Horizon::whole(u64::from(!program.inputs.is_empty()));
-        for ((view, fifo), &node) in
-            staging.inputs.iter_mut().zip(&mut staging.waiting).zip(&program.inputs)
-        {
-            let len = fifo.waiting();
-            *view = Lent { start: fifo.read(len).start, len };
-            horizon =
-                horizon.min(Horizon { num: len as u64, den: program.terminal(node).0 as u64 });
+        self.enter()?;
+        if self.plan().summary().inputs == 0 {
+            let Parts { runner, frame, .. } = self.lend(Io::NONE);
+            let end = runner.end(frame, Horizon::whole(0), false)?;
+            return self.conclude(end, &|_| 0);
         }
-        staging.point_outputs(program, |node| program.terminal(node).0);
-        let io = Io { inputs: &staging.inputs, outputs: &staging.outputs, offset: 0 };
-        // SAFETY: see `Engine`. The horizon lies within the inputs, and within one iteration.
-        let runner = unsafe { Runner::new(program, blocks, &self.signals.stop, io) };
-        runner.begin(&mut self.home);
-        let end = runner.drain(&mut self.home, End::at(horizon))?;
+        let mut staging = self.take_staging();
+        let mut horizon = Horizon::whole(1);
+        let mut given = Vec::new();
+        for (index, fifo) in staging.waiting.iter_mut().enumerate() {
+            let rate = staging.rates[index];
+            given.push(fifo.len() as u64);
+            staging.spans[index] = fifo.open(fifo.len().min(rate), 0).read;
+            horizon = horizon.min(Horizon { num: fifo.len() as u64, den: rate as u64 });
+        }
+        staging.point_outputs(|_, rate| rate);
+        // SAFETY: the spans lie in the staging's buffers, which have the types of the terminals.
+        let io = unsafe { Io::new(&staging.spans, 0) };
+        let Parts { runner, frame, .. } = self.lend(io);
+        let end = runner.end(frame, horizon, true)?;
         staging.deliver_last(self, 0, deliver);
-        // SAFETY: see `Engine`.
-        unsafe { self.conclude(blocks, &end, |index, _| staging.inputs[index].len) }
+        self.conclude(end, &|input| given[input])
     }
 }

@@ -2,26 +2,28 @@
 
 use std::{mem, num::NonZero, sync::atomic::Ordering::Relaxed};
 
-use super::engine::Engine;
+use super::engine::{Engine, Parts, Progress};
 use crate::{
-    analysis::{self, limits},
+    analysis::limits,
     error::Error,
     parallel::{Lists, Meter, Paps, Pipeline, Pool, make_lists},
-    plan::Plan,
-    run::{Blocks, Io, Program, Progress, Runner},
+    run::Io,
     topology::Schedule,
 };
 
+#[derive(Default)]
 enum Executor {
     /// The plan uses one core.
+    #[default]
     None,
     Pipeline(Box<Pipeline>),
     Paps(Box<Paps>),
 }
 
-/// The workers of a graph and what they run.
+/// The workers of a graph and what they run. A graph on one core has this only once it is timed.
+#[derive(Default)]
 pub(crate) struct Threads {
-    /// The most that a plan may use.
+    /// The most that a plan may use, or 0 for one.
     cores: usize,
     pinned: bool,
     pool: Option<Pool>,
@@ -32,49 +34,8 @@ pub(crate) struct Threads {
 }
 
 impl Threads {
-    /// The plan for the cores that this process may use, unless the graph names their number.
-    pub fn plan(compiled: &Plan) -> (Plan, Self) {
-        let options = &compiled.summary().options;
-        let cores = match options.cores {
-            _ if !options.schedule.is_parallel() => 1,
-            Some(cores) => cores,
-            None => std::thread::available_parallelism().map_or(1, NonZero::get).min(limits::CORES),
-        };
-        let mut this = Self {
-            cores,
-            pinned: false,
-            pool: None,
-            executor: Executor::None,
-            lists: Vec::new(),
-            meter: None,
-        };
-        let stands = cores == 1 || (options.cores.is_some() && options.schedule != Schedule::Paps);
-        (if stands { compiled.clone() } else { this.replan(compiled, None) }, this)
-    }
-
-    fn replan(&mut self, old: &Plan, measured: Option<&[u64]>) -> Plan {
-        let (mut nodes, mut edges, mut summary) =
-            (old.nodes().to_vec(), old.edges().to_vec(), *old.summary());
-        for (node, &picos) in nodes.iter_mut().zip(measured.unwrap_or_default()) {
-            node.measured = node.spec.is_block().then_some(picos);
-        }
-        analysis::partition(&mut nodes, &mut edges, &mut summary, self.cores, &[]);
-        if summary.options.schedule == Schedule::Paps && self.cores > 1 {
-            let picos;
-            (self.lists, picos) =
-                make_lists(&Plan::owned(nodes.clone(), edges.clone(), summary), self.cores);
-            analysis::adopt_list(&mut nodes, &mut summary, (picos, self.lists.len()));
-        }
-        Plan::owned(nodes, edges, summary)
-    }
-
-    /// Takes effect when the workers next start.
-    pub fn pin(&mut self, pinned: bool) {
-        self.pinned = pinned;
-    }
-
     /// Makes the pool fit. Returns `false` if the system has no threads to give.
-    fn staff(&mut self, workers: usize) -> bool {
+    fn start_pool(&mut self, workers: usize) -> bool {
         if self
             .pool
             .as_ref()
@@ -87,110 +48,143 @@ impl Threads {
     }
 }
 
-impl Engine {
-    /// Starts the workers of a new graph.
-    ///
-    /// # Safety
-    /// See [`Engine`].
-    pub unsafe fn start_threads(&mut self, blocks: Blocks) {
-        if self.threads.cores > 1 && self.program.plan.nodes().iter().any(|node| node.guessed) {
-            self.signals.rebalance.store(true, Relaxed);
-        }
-        // SAFETY: passed on from the caller.
-        unsafe { self.fit_executor(blocks) };
+impl Engine<'_> {
+    fn threads(&mut self) -> &mut Threads {
+        self.stream.threads.get_or_insert_default()
     }
 
-    unsafe fn fit_executor(&mut self, blocks: Blocks) {
-        self.threads.executor = Executor::None;
-        if !self.threads.staff(self.program.plan.cores_used()) {
-            // The output is the same on one core, and `plan()` tells.
-            self.threads.cores = 1;
-            self.program =
-                Program::new(self.threads.replan(&self.program.plan, None), self.program.windows);
-        }
-        let program = &self.program;
-        // SAFETY: passed on from the caller.
-        self.threads.executor = unsafe {
-            match program.plan.schedule() {
-                _ if program.plan.cores_used() == 1 => Executor::None,
-                Schedule::Paps => Executor::Paps(Box::new(Paps::new(
-                    program,
-                    mem::take(&mut self.threads.lists),
-                    blocks,
-                ))),
-                _ => Executor::Pipeline(Box::new(Pipeline::new(program, &self.home, blocks))),
-            }
+    /// Takes effect when the workers next start.
+    pub(super) fn pin(&mut self, pinned: bool) {
+        self.threads().pinned = pinned;
+    }
+
+    /// Plans for the cores that this process may use, unless the schedule names their number.
+    pub(super) fn plan_for_cores(&mut self) {
+        let options = self.plan().summary().options;
+        let cores = match options.cores {
+            _ if !options.schedule.is_parallel() => 1,
+            Some(cores) => cores,
+            None => std::thread::available_parallelism().map_or(1, NonZero::get).min(limits::CORES),
         };
+        if cores > 1 || self.stream.threads.is_some() {
+            self.threads().cores = cores;
+        }
+        if cores > 1 && (options.cores.is_none() || options.schedule == Schedule::Paps) {
+            self.replan(&[]);
+        }
+        let plan = self.plan();
+        if cores > 1 && !plan.is_measured() && plan.nodes().iter().any(|node| node.guessed) {
+            self.stream.signals.rebalance.store(true, Relaxed);
+        }
+    }
+
+    /// `measured` has the picoseconds of a firing of each node, or is empty.
+    fn replan(&mut self, measured: &[u64]) {
+        let cores = self.threads().cores.max(1);
+        let mut plan = self.plan().on_cores(cores, measured);
+        if plan.schedule() == Schedule::Paps && cores > 1 {
+            let (lists, picos) = make_lists(&plan, cores);
+            plan.adopt_list(picos, lists.len());
+            self.threads().lists = lists;
+        }
+        self.home.program.plan = plan;
+    }
+
+    /// Gives the plan its workers.
+    pub(super) fn fit_executor(&mut self) {
+        let workers = self.plan().cores_used();
+        let Some(threads) = &mut self.stream.threads else { return };
+        threads.executor = Executor::None;
+        if !threads.start_pool(workers) {
+            // The output is the same on one core, and `plan()` tells.
+            threads.cores = 1;
+            self.replan(&[]);
+            self.home.frame.refit(&self.home.program.plan);
+            return;
+        }
+        let plan = &self.home.program.plan;
+        let home = &self.home.frame;
+        threads.executor = match plan.schedule() {
+            _ if workers == 1 => Executor::None,
+            Schedule::Paps => {
+                Executor::Paps(Box::new(Paps::new(mem::take(&mut threads.lists), home)))
+            }
+            _ => Executor::Pipeline(Box::new(Pipeline::new(plan, home))),
+        };
+    }
+
+    #[inline]
+    pub(super) fn is_measuring(&self) -> bool {
+        self.stream.threads.as_ref().is_some_and(|threads| threads.meter.is_some())
     }
 
     /// Whether the next iterations are to be timed or shared out, and not just run here.
     #[inline]
-    pub fn has_other_plans(&self, iterations: u64) -> bool {
-        let shared = match self.threads.executor {
-            Executor::None => false,
-            Executor::Pipeline(_) => iterations > self.program.plan.batch(),
-            Executor::Paps(_) => iterations >= self.program.plan.batch(),
+    pub(super) fn needs_threads(&self, iterations: u64) -> bool {
+        let shared = match self.stream.threads.as_ref().map(|threads| &threads.executor) {
+            None | Some(Executor::None) => false,
+            Some(Executor::Pipeline(_)) => iterations > self.plan().batch(),
+            Some(Executor::Paps(_)) => iterations >= self.plan().batch(),
         };
-        shared || self.threads.meter.is_some() || self.signals.rebalance.load(Relaxed)
+        let signals = &self.stream.signals;
+        (shared || self.is_measuring() || signals.rebalance.load(Relaxed))
+            && !signals.stop.by_user()
     }
 
-    /// # Safety
-    /// See [`Engine`]. The slices hold `iterations`.
-    pub unsafe fn stretch_otherwise(
+    pub(super) fn stretch_with_threads(
         &mut self,
-        blocks: Blocks,
         io: Io<'_>,
         iterations: u64,
     ) -> Result<Progress, Error> {
-        if self.signals.rebalance.swap(false, Relaxed) {
-            self.threads.meter.get_or_insert_with(|| {
-                Meter::new(self.program.routes.len(), self.program.plan.summary().options.batch)
-            });
+        if self.stream.signals.rebalance.swap(false, Relaxed) {
+            let meter = Meter::new(self.plan().nodes().len(), self.plan().summary().options.batch);
+            self.threads().meter.get_or_insert(meter);
         }
-        // SAFETY: passed on from the caller. Workers take stateful blocks one at a time, and the
-        // analysis has checked that the blocks may cross threads.
-        unsafe {
-            if self.threads.meter.is_some() {
-                return self.timed_frame(blocks, io, iterations);
-            } else if !self.threads.staff(self.program.plan.cores_used()) {
-                self.fit_executor(blocks);
+        if let Some(meter) = self.threads().meter.take() {
+            return self.timed_frame(meter, io, iterations);
+        }
+        let workers = self.plan().cores_used();
+        if !self.threads().start_pool(workers) {
+            self.fit_executor();
+        }
+        let Parts { runner, frame, signals, threads } = self.lend(io);
+        let done = match threads {
+            Some(Threads { executor: Executor::Pipeline(pipeline), pool: Some(pool), .. }) => {
+                pipeline.run(pool, runner, frame, signals, iterations)?
             }
-            let (runner, home) =
-                (Runner::new(&self.program, blocks, &self.signals.stop, io), &mut self.home);
-            match (&mut self.threads.executor, &mut self.threads.pool) {
-                (Executor::Pipeline(pipeline), Some(pool)) => {
-                    pipeline.run(pool, runner, home, &self.signals, iterations)
-                }
-                (Executor::Paps(paps), Some(pool)) => {
-                    paps.run(pool, runner, home, &self.signals, iterations)
-                }
-                _ => self.frame_here(blocks, io, iterations),
+            Some(Threads { executor: Executor::Paps(paps), pool: Some(pool), .. }) => {
+                paps.run(pool, runner, frame, signals, iterations)?
             }
+            _ => 0,
+        };
+        // The end of the stream is left to the calling thread.
+        if done == 0 {
+            self.frame_here(io, iterations)
+        } else {
+            Ok(Progress { iterations: done, end: None })
         }
     }
 
-    unsafe fn timed_frame(
+    fn timed_frame(
         &mut self,
-        blocks: Blocks,
+        mut meter: Meter,
         io: Io<'_>,
         iterations: u64,
     ) -> Result<Progress, Error> {
-        let mut meter = self.threads.meter.take().expect("the caller found a meter");
-        self.home.spent = vec![0; self.program.routes.len()];
-        // SAFETY: passed on from the caller.
-        let progress = unsafe { self.frame_here(blocks, io, iterations.min(meter.iterations)) }?;
-        let (spent, plan) = (mem::take(&mut self.home.spent), &self.program.plan);
+        self.home.frame.spent = vec![0; self.plan().nodes().len()];
+        let progress = self.frame_here(io, iterations.min(meter.iterations))?;
+        let spent = mem::take(&mut self.home.frame.spent);
         if progress.end.is_some() {
             return Ok(progress);
         }
+        let plan = self.plan();
         if let Some(weights) = meter.record(plan.nodes(), &spent, progress.iterations, plan.batch())
         {
-            self.program =
-                Program::new(self.threads.replan(plan, Some(&weights)), self.program.windows);
-            // SAFETY: passed on from the caller.
-            unsafe { self.fit_executor(blocks) };
+            self.replan(&weights);
+            self.home.frame.refit(&self.home.program.plan);
+            self.equip();
         } else {
-            self.threads.meter = Some(meter);
+            self.threads().meter = Some(meter);
         }
         Ok(progress)
     }

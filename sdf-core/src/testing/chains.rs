@@ -96,7 +96,7 @@ fn paps_reaches_the_periods_of_the_paper() {
         for (blocking, expected) in [(1, (4, 1, 2)), (2, (7, 2, 2))] {
             let options = options(Schedule::Paps, 2, Some(blocking));
             assert_eq!(outcome(&plan(&model, options).unwrap()), expected);
-            assert_eq!(outcome(&Dynamic::new(&model, options).engine.program.plan), expected);
+            assert_eq!(outcome(&Dynamic::new(&model, options).home.program.plan), expected);
         }
     }
 }

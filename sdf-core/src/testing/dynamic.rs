@@ -9,10 +9,10 @@ use ui_tests::{
 use crate::{
     Plan, Report, Schedule,
     analysis::{self, Edge, Node, Ratio, Refusal, Summary, Work},
-    block::{BlockFns, BlockInfo, Ending, Need, PortInfo, Ports, TokenInfo},
-    error::Cause,
-    run::{Blocks, Lent},
-    stream::Engine,
+    block::{BlockFns, BlockInfo, Ending, Need, PortInfo, Ports, Span, TokenInfo},
+    error::{Cause, Error},
+    run::{Frame, Home, Program},
+    stream::{Engine, Stream},
     topology::{self, EdgeSpec, End, NodeSpec, Options, Pick, Topology},
 };
 
@@ -31,7 +31,7 @@ struct Actor {
     trace: Trace,
 }
 
-static ACTOR: BlockFns = BlockFns { fire, needs, finish: |_, _| Ok(()) };
+static ACTOR: BlockFns = BlockFns { fire: [fire; 3], needs, tell: |_, _| Ok(()) };
 
 unsafe fn fire(block: *mut u8, ports: &mut Ports<'_>) -> Result<usize, Cause> {
     // SAFETY: it is an actor.
@@ -41,10 +41,11 @@ unsafe fn fire(block: *mut u8, ports: &mut Ports<'_>) -> Result<usize, Cause> {
         actor.left.map_or(ports.firings(), |left| ports.firings().min(left.min(5) as usize));
     let inputs: Vec<&[u32]> = (0..)
         .zip(&actor.inputs)
-        .map(|(port, it)| ports.slice(port, it.0, it.1))
+        .map(|(port, it)| ports.slice(port, it.1))
         .collect::<Result<_, _>>()?;
+    let info = PortInfo::plain(1, TokenInfo::of::<u32>());
     let mut outputs: Vec<&mut [u32]> =
-        (0..).zip(&actor.outputs).map(|(port, &rate)| ports.slice_mut(port, rate)).collect();
+        (0..actor.outputs.len()).map(|port| ports.slice_mut(port, &info)).collect();
     let mut state = actor.state;
     for at in 0..firings {
         let read: Vec<&[u32]> = inputs
@@ -73,7 +74,7 @@ unsafe fn fire(block: *mut u8, ports: &mut Ports<'_>) -> Result<usize, Cause> {
     Ok(firings)
 }
 
-unsafe fn needs(block: *const u8, need: &mut dyn FnMut(Need<'_>)) {
+unsafe fn needs(block: *mut u8, need: &mut dyn FnMut(Need)) {
     // SAFETY: it is an actor.
     let actor = unsafe { &*block.cast::<Actor>() };
     (0..).zip(&actor.inputs).for_each(|(port, &(_, history))| need(Need::History(port, history)));
@@ -106,10 +107,9 @@ fn order(model: &Model) -> Vec<usize> {
 fn node(model: &Model, index: usize) -> NodeSpec {
     let (actor, token) = (&model.actors[index], TokenInfo::of::<u32>());
     let name = actor.name.clone().leak();
-    let number = model.with_role(actor.role).partition_point(|&other| other < index);
     match actor.role {
-        Role::Input => return NodeSpec::input::<u32>(name, number),
-        Role::Output => return NodeSpec::output::<u32>(name, number),
+        Role::Input => return NodeSpec::input::<u32>(name),
+        Role::Output => return NodeSpec::output::<u32>(name),
         Role::Block => {}
     }
     let inputs = model
@@ -135,7 +135,7 @@ fn node(model: &Model, index: usize) -> NodeSpec {
 pub fn plan(model: &Model, options: Options) -> Result<Plan, String> {
     let order = order(model);
     let end = |actor: usize, port: usize| {
-        End(order.iter().position(|&it| it == actor).unwrap(), Pick::Index(port))
+        End(order.iter().position(|&it| it == actor).unwrap(), Pick::Index(port), 0)
     };
     let nodes: Vec<NodeSpec> = order.iter().map(|&actor| node(model, actor)).collect();
     let edges: Vec<EdgeSpec> = (0..)
@@ -145,17 +145,12 @@ pub fn plan(model: &Model, options: Options) -> Result<Plan, String> {
         })
         .collect();
     let discards: Vec<End> = model.discards().map(|(actor, port)| end(actor, port)).collect();
-    let topology = &Topology {
-        options,
-        nodes: &nodes,
-        edges: &edges,
-        discards: &discards,
-        windows: &[],
-        refused: false,
-    };
+    let topology =
+        &Topology { options, nodes: &nodes, edges: &edges, discards: &discards, refused: false };
 
     let (count, mut summary, mut refusal) = (nodes.len(), Summary::new(options), Refusal::NONE);
-    let (mut nodes, mut edges) = (vec![Node::BLANK; count], vec![Edge::BLANK; edges.len()]);
+    let (mut nodes, mut edges) =
+        (vec![Node::BLANK; count], vec![Edge::BLANK; edges.len() + discards.len()]);
     let (links, queue) = (&mut vec![0; count], &mut vec![0; count]);
     let work = &mut Work {
         counts: &mut vec![0; count],
@@ -163,8 +158,14 @@ pub fn plan(model: &Model, options: Options) -> Result<Plan, String> {
         queue,
         ratios: &mut vec![Ratio::new(0, 1); count],
     };
-    let sound = analysis::check(topology, &mut nodes, &mut edges, work, &mut refusal)
-        && analysis::schedule(topology, &mut nodes, &mut edges, &mut summary, work, &mut refusal);
+    if !analysis::check(topology, &mut nodes, &mut edges, &mut summary, work, &mut refusal) {
+        return Err(refusal.text().into());
+    }
+    analysis::fuse(&mut nodes, &mut edges, &mut summary, work);
+    // No loop can be compiled for this graph.
+    nodes.iter_mut().for_each(|node| node.group = None);
+    (summary.whole, summary.short) = (None, 0);
+    let sound = analysis::schedule(&mut nodes, &mut edges, &mut summary, work, &mut refusal);
     while summary.shrinking {
         analysis::shrink(&nodes, &mut edges, &mut summary, work);
     }
@@ -179,7 +180,8 @@ pub fn plan(model: &Model, options: Options) -> Result<Plan, String> {
 pub struct Dynamic<'a> {
     model: &'a Model,
     actors: Vec<Actor>,
-    pub engine: Engine,
+    pub home: Home,
+    pub stream: Stream,
     outputs: Vec<Vec<u32>>,
 }
 
@@ -193,58 +195,55 @@ impl<'a> Dynamic<'a> {
             left: actor.limit,
             trace: Trace::default(),
         });
-        let mut actors: Vec<Actor> = actors.collect();
-        // SAFETY: the plan gives the offsets of these actors.
-        let mut engine = unsafe {
-            Engine::new(&plan(model, options).unwrap(), &[], Blocks(actors.as_mut_ptr().cast()))
-        };
-        for (edge, channel) in
-            model.channels.iter().enumerate().filter(|(_, channel)| channel.delay > 0)
-        {
-            // SAFETY: all tokens are `u32`.
-            unsafe { engine.set_delay(edge, 0, Lent::input(&channel.initial())) };
-        }
-        Self {
+        let program = Program { plan: plan(model, options).unwrap(), groups: &[], whole: None };
+        let mut this = Self {
             model,
-            actors,
-            engine,
+            actors: actors.collect(),
+            home: Home { program, frame: Frame::default() },
+            stream: Stream::new(),
             outputs: vec![Vec::new(); model.with_role(Role::Output).len()],
+        };
+        this.parts().0.start(false);
+        for (fifo, channel) in this.home.frame.fifos.iter_mut().zip(&model.channels) {
+            // SAFETY: all tokens are `u32`.
+            unsafe { fifo.overwrite(channel.history, Span::input(&channel.initial())) };
         }
+        this
     }
 
-    fn blocks(&mut self) -> Blocks {
-        Blocks(self.actors.as_mut_ptr().cast())
+    fn parts(&mut self) -> (Engine<'_>, &mut [Vec<u32>]) {
+        let blocks = self.actors.as_mut_ptr().cast();
+        // SAFETY: the plan gives the offsets of these actors.
+        (unsafe { Engine::new(&mut self.home, &mut self.stream, blocks) }, &mut self.outputs)
     }
 
-    pub fn run_for(&mut self, iterations: u64) -> Report {
-        let blocks = self.blocks();
-        // SAFETY: the engine's own blocks.
-        unsafe { self.engine.run_for(blocks, iterations) }.unwrap()
+    pub fn run_for(&mut self, iterations: u64) -> Result<Report, Error> {
+        self.parts().0.run_for(iterations)
     }
 
     pub fn process(&mut self, inputs: &[&[u32]], lengths: &[usize]) {
-        let blocks = self.blocks();
-        let inputs: Vec<Lent> = inputs.iter().map(|tokens| Lent::input(tokens)).collect();
-        let room = self.outputs.iter_mut().zip(lengths).map(|(output, len)| {
+        let (mut engine, outputs) = self.parts();
+        let room = outputs.iter_mut().zip(lengths).map(|(output, len)| {
             let start = output.len();
             output.resize(start + len, 0);
-            Lent::output(&mut output[start..])
+            Span::output(&mut output[start..])
         });
-        // SAFETY: the engine's own blocks, and all tokens are `u32`.
-        unsafe { self.engine.process(blocks, &inputs, &room.collect::<Vec<_>>()) }.unwrap();
+        let slices: Vec<Span> =
+            inputs.iter().map(|tokens| Span::input(tokens)).chain(room).collect();
+        // SAFETY: all tokens are `u32`.
+        unsafe { engine.process(&slices) }.unwrap();
     }
 
     pub fn push(&mut self, inputs: &[&[u32]]) {
-        let blocks = self.blocks();
-        let inputs: &mut Vec<Lent> = &mut inputs.iter().map(|tokens| Lent::input(tokens)).collect();
-        // SAFETY: as in `process`.
-        unsafe { self.engine.push(blocks, inputs, &mut keep(&mut self.outputs)) }.unwrap();
+        let (mut engine, outputs) = self.parts();
+        let inputs: &mut Vec<Span> = &mut inputs.iter().map(|tokens| Span::input(tokens)).collect();
+        // SAFETY: all tokens are `u32`.
+        unsafe { engine.push(inputs, &mut keep(outputs)) }.unwrap();
     }
 
     pub fn finish(&mut self) -> Report {
-        let blocks = self.blocks();
-        // SAFETY: the engine's own blocks.
-        unsafe { self.engine.finish(blocks, &mut keep(&mut self.outputs)) }.unwrap()
+        let (mut engine, outputs) = self.parts();
+        engine.finish(&mut keep(outputs)).unwrap()
     }
 
     pub fn outputs(&self) -> &[Vec<u32>] {
@@ -262,7 +261,7 @@ impl<'a> Dynamic<'a> {
     }
 }
 
-fn keep(outputs: &mut [Vec<u32>]) -> impl FnMut(&[Lent]) {
+fn keep(outputs: &mut [Vec<u32>]) -> impl FnMut(&[Span]) {
     |lent| {
         for (output, lent) in outputs.iter_mut().zip(lent) {
             // SAFETY: all tokens are `u32`.
@@ -283,7 +282,7 @@ pub fn run_in_steps(model: &Model, options: Options, steps: &[u64]) -> Observed 
     let mut graph = Dynamic::new(model, options);
     let ended = steps
         .iter()
-        .map(|&step| graph.run_for(step))
+        .map(|&step| graph.run_for(step).unwrap())
         .find(|report| report.outcome() != crate::Outcome::Paused);
     let report = ended.unwrap_or_else(|| graph.finish());
     graph.observed(&report)

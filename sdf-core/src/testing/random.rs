@@ -106,16 +106,19 @@ fn memory_meets_the_bounds_whenever_they_can_be_met_and_stays_within_its_buffers
             .filter(|it| it.from != it.to)
             .map(|it| model.least_capacity(it))
             .sum();
+        let discarded: usize =
+            model.discards().map(|(actor, port)| model.actors[actor].outputs[port]).sum();
+        let least = least + discarded;
         let mut graph = Dynamic::new(&model, options(Memory, 1, None));
         let (tokens, can) =
-            (graph.engine.program.plan.buffer_tokens(), interpreter::completes(&model, true));
+            (graph.home.program.plan.buffer_tokens(), interpreter::completes(&model, true));
         assert!(if can { tokens == least } else { tokens > least }, "{model:?}");
         reachable += usize::from(can);
 
-        graph.run_for(5);
+        graph.run_for(5).unwrap();
         let edges =
-            graph.engine.home.fifos.iter().zip(&model.channels).filter(|(_, it)| it.from != it.to);
-        assert_eq!(edges.map(|(fifo, it)| fifo.capacity() - it.history).sum::<usize>(), tokens);
+            graph.home.frame.fifos.iter().zip(&model.channels).filter(|(_, it)| it.from != it.to);
+        assert_eq!(edges.map(|(fifo, _)| fifo.shape().capacity).sum::<usize>() + discarded, tokens);
     }
     assert!((300..990).contains(&reachable), "{reachable}");
 }
@@ -188,7 +191,7 @@ fn parallel_schedules_agree_through_process_and_push_while_they_rebalance() {
         for (schedule, cores) in dynamic::parallel() {
             let options = options(schedule, cores, Some(rng.usize(1..4)));
             let graph = Dynamic::new(&model, options);
-            threaded += usize::from(graph.engine.program.plan.cores_used() > 1);
+            threaded += usize::from(graph.home.program.plan.cores_used() > 1);
             assert_eq!(
                 push_in_pieces(&model, graph, &ragged, &mut rng),
                 pushed,
@@ -206,9 +209,9 @@ fn parallel_schedules_agree_through_process_and_push_while_they_rebalance() {
                     &pieces,
                     &outputs.iter().map(|count| (end - start) * count).collect::<Vec<_>>(),
                 );
-                crate::Handle(graph.engine.signals.clone()).rebalance();
+                crate::Handle(graph.stream.signals.clone()).rebalance();
             }
-            assert!(graph.engine.program.plan.is_measured());
+            assert!(graph.home.program.plan.is_measured());
             let report = graph.finish();
             assert_eq!(graph.observed(&report), processed, "{options:?} {model:?}");
         }

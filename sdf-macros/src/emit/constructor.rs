@@ -24,6 +24,8 @@ pub fn blocks_struct(context: &Context<'_>) -> TokenStream {
     let where_clause = &generics.where_clause;
     quote! {
         #[allow(dead_code, missing_docs, missing_debug_implementations, missing_copy_implementations, non_snake_case, clippy::all, clippy::pedantic)]
+        // Neighbours in the graph then tend to lie together, which a fused loop makes use of.
+        #[repr(C)]
         pub struct __Blocks #generics #where_clause { #(#fields,)* #marker }
     }
 }
@@ -38,6 +40,7 @@ pub fn constructor(context: &Context<'_>) -> TokenStream {
         );
         Some(quote!(let #name: [_; #count] = #values;))
     });
+    let (outer, inner) = (local("outer"), local("inner"));
     let (mut statements, mut fields) = (TokenStream::new(), Vec::new());
     for (index, block) in context.blocks() {
         let (name, made, ty) =
@@ -52,12 +55,18 @@ pub fn constructor(context: &Context<'_>) -> TokenStream {
                 block.attrs.iter().filter(|attr| is_lint(attr)).collect::<Vec<_>>(),
             ),
         };
-        statements.extend(quote!(#(#attrs)* let #made: #ty = #value;));
+        let statement = quote!(#(#attrs)* let #made: #ty = #value;);
+        statements.extend(match block.body {
+            Body::Inline(_) => statement,
+            Body::Let { .. } => quote! {
+                let #inner = __sdf::Nesting::enter(<__sdf::Kind<#ty>>::IS_GRAPH);
+                #statement
+                ::core::mem::drop(#inner);
+            },
+        });
         if matches!(block.body, Body::Let { flatten: true, .. }) && !context.flat.refused {
             let delays = local(format_args!("delays{index}"));
-            statements.extend(
-                quote!(#[allow(unused_mut)] let (#made, mut #delays) = #made.__instance.flatten();),
-            );
+            statements.extend(quote!(let (#made, #delays) = #made.__instance.flatten();));
         }
         fields.push(quote!(#name: #made));
     }
@@ -70,8 +79,10 @@ pub fn constructor(context: &Context<'_>) -> TokenStream {
         #unused
         pub fn new(#(#arguments),*) -> Self {
             let _ = Self::PLAN;
+            let #outer = __sdf::Nesting::enter(false);
             #(#values)*
             #statements
+            ::core::mem::drop(#outer);
             #[allow(unused_mut)]
             let mut #instance = __sdf::Instance::<Self>::new(__Blocks { #(#fields,)* __marker: ::core::marker::PhantomData });
             #delays
@@ -111,8 +122,8 @@ fn delays(context: &Context<'_>) -> TokenStream {
     }
     for (number, edge) in context.flat.edges.iter().enumerate() {
         for (position, segment) in edge.delays.iter().enumerate() {
-            let (offset, at) =
-                (topology::delay(context, &edge.delays[position + 1..]), local("offset"));
+            let offset = topology::delay(context, &edge.delays[position + 1..]);
+            let (at, len) = (local("offset"), local("len"));
             let call = match *segment {
                 Segment::Own(index) if graph.delays[index].values.is_none() => continue,
                 Segment::Own(index) => {
@@ -121,7 +132,9 @@ fn delays(context: &Context<'_>) -> TokenStream {
                 }
                 Segment::Inner { block, edge } => {
                     let delays = local(format_args!("delays{block}"));
-                    quote!(adopt_delay(#number, #at, &mut #delays, #edge))
+                    let length = topology::delay(context, &[*segment]);
+                    statements.extend(quote!(let #len = #length;));
+                    quote!(adopt_delay(#number, #at, &#delays, #edge, #len))
                 }
             };
             statements.extend(quote!(let #at = #offset; unsafe { #instance.#call };));

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::{Expr, Token, spanned::Spanned};
 
-use super::{Context, block::Target, fire_attributes, implement};
+use super::{Context, block::Target, fire_attributes, implement, table::Table};
 use crate::ast::{Block, Body, Field, Inline, Passing, Storage, bare_expr};
 
 pub fn inline_blocks(context: &Context<'_>) -> TokenStream {
@@ -51,9 +51,19 @@ fn one(context: &Context<'_>, block: &Block, inline: &Inline) -> TokenStream {
         (name, _) => quote!(let #name = &#this.#name;),
     });
     let (callee, bindings) = (quote!(Self::#name), bindings.collect());
-    let block =
-        Target { generics, ty, signature, this, callee, bindings, weight: None, finish: quote!() }
-            .implementation();
+    let table = Table::of(signature);
+    let block = Target {
+        generics,
+        ty,
+        signature,
+        table,
+        this,
+        callee,
+        bindings,
+        weight: None,
+        finish: quote!(),
+    }
+    .implementation();
     let where_clause = &generics.where_clause;
     quote! {
         #[allow(dead_code, missing_docs, missing_debug_implementations, missing_copy_implementations, non_snake_case, clippy::all, clippy::pedantic)]

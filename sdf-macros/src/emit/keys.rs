@@ -1,13 +1,14 @@
 //! The ways to pick a port, as types for the type checker and as data for the analysis.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::quote;
 use syn::{Generics, Ident, Type, parse_quote};
 
-use super::implement;
+use super::{implement, quiet, table::Table};
 use crate::ast::{Pick, Port, literal, text};
 
-/// An array of ports that is not first, and whose length is no literal, is numbered this far.
+/// Indices from here on have a key type of their own, so that one `impl` can cover them all for an
+/// array of ports that is not first and whose length is no literal.
 const NUMBERED: usize = 256;
 
 /// A port declaration, as far as picking it goes.
@@ -39,7 +40,8 @@ pub fn hash(name: &Ident) -> u64 {
 pub fn key_type(pick: &Pick) -> TokenStream {
     match pick {
         Pick::Only => quote!(__sdf::Only),
-        Pick::Index(index) => quote!(__sdf::Index<#index>),
+        Pick::Index(index @ ..NUMBERED) => quote!(__sdf::Index<#index>),
+        Pick::Index(index) => quote!(__sdf::HighIndex<#index>),
         Pick::Name(name) => {
             let hash = hash(name);
             quote!(__sdf::Name<#hash>)
@@ -58,27 +60,27 @@ pub fn key_value(pick: &Pick) -> TokenStream {
     }
 }
 
-/// Whether the type found for the index of this declaration is its own. Past an array of unknown
-/// length, every index gives that array's type.
-pub fn is_found_by_index(side: &[Declared<'_>], declared: usize) -> bool {
-    let spelling = |port: &Declared<'_>| port.token.to_token_stream().to_string();
-    side[..declared]
-        .iter()
-        .find(|port| port.count.is_none())
-        .is_none_or(|array| spelling(array) == spelling(&side[declared]))
-}
-
-/// The token type of the port picked.
+/// The token type of the port picked, as far as the macro can count. Past an array of unknown length
+/// every index gives that array's type; the analysis, which can count, refuses a wrong guess.
 pub fn find<'a>(side: &[Declared<'a>], pick: &Pick) -> Option<&'a Type> {
     let mut first = 0;
-    let port = side.iter().find(|port| match pick {
-        Pick::Only => side.len() == 1,
-        Pick::Name(name) => port.name.is_some_and(|own| text(own) == text(name)),
-        Pick::Index(index) => port.count.is_none_or(|count| {
-            first += count;
-            *index < first
+    let port = match pick {
+        // If there is one port, the other declarations are arrays of none.
+        Pick::Only => match side.iter().filter_map(|port| port.count).sum() {
+            0 => side.iter().find(|port| port.count.is_none()),
+            1 => side.iter().find(|port| port.count == Some(1)),
+            _ => None,
+        },
+        Pick::Name(name) => {
+            side.iter().find(|port| port.name.is_some_and(|own| text(own) == text(name)))
+        }
+        Pick::Index(index) => side.iter().find(|port| {
+            port.count.is_none_or(|count| {
+                first += count;
+                *index < first
+            })
         }),
-    });
+    };
     port.map(|port| port.token)
 }
 
@@ -86,9 +88,22 @@ pub fn find<'a>(side: &[Declared<'a>], pick: &Pick) -> Option<&'a Type> {
 pub fn lookups(
     generics: &Generics,
     ty: &TokenStream,
+    table: &Table<'_>,
     name: TokenStream,
     side: &[Declared<'_>],
-) -> Vec<TokenStream> {
+) -> TokenStream {
+    let quiet = quiet();
+    let lookup = |generics: &Generics, key: TokenStream, token: &Type| {
+        let row = table.row(token);
+        let token = table.name(&quote!(Self), token);
+        let lookup = implement(
+            generics,
+            quote!(#name<#key, #token> for),
+            ty,
+            quote!(const ROW: usize = #row;),
+        );
+        quote!(#quiet #[doc(hidden)] unsafe #lookup)
+    };
     let known: usize = side.iter().map_while(|port| port.count).sum();
     let open = side.iter().find(|port| port.count.is_none());
     let indices = if open.is_some() && known > 0 { known.max(NUMBERED) } else { known };
@@ -98,19 +113,18 @@ pub fn lookups(
             picks.push(Pick::Name(name.clone()));
         }
     }
-    let mut all: Vec<TokenStream> = (picks.into_iter().chain((0..indices).map(Pick::Index)))
-        .filter_map(|pick| Some((key_type(&pick), find(side, &pick)?)))
-        .map(|(key, token)| implement(generics, quote!(#name<#key, #token> for), ty, quote!()))
+    let mut all: TokenStream = (picks.into_iter().chain((0..indices).map(Pick::Index)))
+        .filter_map(|pick| Some(lookup(generics, key_type(&pick), find(side, &pick)?)))
         .collect();
-    if let (Some(Declared { token, .. }), 0) = (open, known) {
+    if let Some(Declared { token, .. }) = open {
         let mut generics = generics.clone();
         generics.params.push(parse_quote!(const __INDEX: usize));
-        all.push(implement(
-            &generics,
-            quote!(#name<__sdf::Index<__INDEX>, #token> for),
-            ty,
-            quote!(),
-        ));
+        if known == 0 {
+            all.extend(lookup(&generics, quote!(__sdf::Index<__INDEX>), token));
+        }
+        if known <= NUMBERED {
+            all.extend(lookup(&generics, quote!(__sdf::HighIndex<__INDEX>), token));
+        }
     }
-    all.iter().map(|lookup| quote!(#[doc(hidden)] #lookup)).collect()
+    all
 }

@@ -1,9 +1,9 @@
-//! The methods that run a graph. Each erases the token types and calls `sdf-core`.
+//! The methods that run a graph. Each lends its slices to `sdf-core`, under the types of the graph's table.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{Context, local, quiet};
+use super::{Context, local, quiet, table::with_static};
 use crate::ast::{Body, Terminal, text};
 
 /// The inputs or the outputs, as one argument: a slice, or a tuple of them unless there is one.
@@ -15,13 +15,19 @@ impl Slices<'_> {
         if self.0.len() == 1 { parts.collect() } else { quote!((#(#parts),*)) }
     }
 
-    /// An array of the erased slices in `argument`.
-    fn lend(&self, argument: &TokenStream, how: &TokenStream) -> TokenStream {
-        let parts = (0..self.0.len()).map(syn::Index::from).map(|index| match self.0.len() {
-            1 => quote!(__sdf::Lent::#how(#argument)),
-            _ => quote!(__sdf::Lent::#how(#argument.#index)),
-        });
-        quote!([#(#parts),*])
+    /// The span of each slice in `argument`.
+    fn lend(
+        &self,
+        context: &Context<'_>,
+        argument: &TokenStream,
+        how: &TokenStream,
+    ) -> Vec<TokenStream> {
+        let span = |(index, terminal): (usize, &Terminal)| {
+            let token = context.terminals.name(&quote!(Self), &terminal.token);
+            let member = (self.0.len() > 1).then(|| syn::Index::from(index)).into_iter();
+            quote!(__sdf::Span::#how::<#token>(#argument #(.#member)*))
+        };
+        self.0.iter().enumerate().map(span).collect()
     }
 
     /// A list for the docs, with the user's own doc comments.
@@ -65,18 +71,26 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
     let result = |ok: TokenStream| quote!(::core::result::Result<#ok, #core::Error>);
     let (done, report) = (result(quote!(())), result(quote!(#core::Report)));
 
-    let (given, room) = (
-        inputs.gather(|_, token| quote!(&[#token])),
-        outputs.gather(|_, token| quote!(&mut [#token])),
-    );
-    let (lent, made) = (local("lent"), outputs.gather(|_, token| quote!(&[#token])));
-    let typed = outputs.gather(|index, token| quote!(unsafe { #lent[#index].typed::<#token>() }));
-    let (deliver, closure) =
-        (quote!(mut deliver: impl ::core::ops::FnMut(#made)), quote!(&mut |#lent| deliver(#typed)));
-    let (lent_inputs, lent_outputs) = (
-        inputs.lend(&quote!(inputs), &quote!(input)),
-        outputs.lend(&quote!(outputs), &quote!(output)),
-    );
+    let shared = |_, token: &syn::Type| {
+        let token = with_static(token);
+        quote!(&[#token])
+    };
+    let (given, made) = (inputs.gather(shared), outputs.gather(shared));
+    let room = outputs.gather(|_, token| {
+        let token = with_static(token);
+        quote!(&mut [#token])
+    });
+    let (lent, spans, given_spans) = (local("lent"), local("spans"), local("given"));
+    let typed = outputs.gather(|index, token| {
+        let token = context.terminals.name(&quote!(Self), token);
+        quote!(unsafe { #lent[#index].typed::<#token>() })
+    });
+    let deliver = quote!(mut deliver: impl ::core::ops::FnMut(#made));
+    let closure = quote!(|#lent: &[__sdf::Span]| deliver(#typed));
+    let lent_inputs = inputs.lend(context, &quote!(inputs), &quote!(input));
+    let lent_outputs = outputs.lend(context, &quote!(outputs), &quote!(output));
+    let input_count = lent_inputs.len();
+    let count = input_count + lent_outputs.len();
     let (input_docs, output_docs) = (inputs.docs("Input"), outputs.docs("Output"));
 
     let running = if graph.inputs.is_empty() && graph.outputs.is_empty() {
@@ -105,8 +119,10 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             /// # Errors
             /// If the slices do not hold the same whole number of iterations, a block fails, or the
             /// stream is over.
+            #[inline]
             pub fn process(&mut self, inputs: #given, outputs: #room) -> #done {
-                unsafe { self.__instance.process(&#lent_inputs, &#lent_outputs) }
+                let #spans = [#(#lent_inputs,)* #(#lent_outputs),*];
+                unsafe { self.__instance.process(#spans) }
             }
         }
     };
@@ -118,8 +134,9 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             /// # Errors
             /// If a block fails, or the stream is over.
             pub fn push(&mut self, inputs: #given, #deliver) -> #done {
-                let deliver: &mut dyn ::core::ops::FnMut(&[__sdf::Lent]) = #closure;
-                unsafe { self.__instance.push(&mut #lent_inputs, deliver) }
+                let #given_spans = [#(#lent_inputs),*];
+                let deliver = #closure;
+                unsafe { self.__instance.push::<#input_count, #count>(#given_spans, deliver) }
             }
         }
     });
@@ -136,17 +153,19 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             /// # Errors
             /// If a block fails, or the stream is already over.
             pub fn finish(&mut self, #deliver) -> #report {
-                self.__instance.finish(#closure)
+                self.__instance.finish(&mut #closure)
             }
 
             /// The blocks, each in a field of its name. An inline block has a field for each parameter
             /// and each piece of state.
             #block_docs
+            #[inline]
             pub fn blocks(&self) -> &#blocks {
                 self.__instance.blocks()
             }
 
             /// The blocks, to be changed. A change holds from the next firing.
+            #[inline]
             pub fn blocks_mut(&mut self) -> &mut #blocks {
                 self.__instance.blocks_mut()
             }

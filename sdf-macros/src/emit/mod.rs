@@ -3,10 +3,12 @@
 
 mod block;
 mod constructor;
+mod firing;
 mod inline;
 mod keys;
 mod methods;
 mod nested;
+mod table;
 mod topology;
 mod type_checks;
 
@@ -14,6 +16,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::{Attribute, Generics, Ident, ImplItem, parse_quote};
 
+use self::table::Table;
 use crate::{
     ast::{Block, Body, Graph, LibraryBlock},
     resolve::Flat,
@@ -24,6 +27,8 @@ struct Context<'a> {
     core: &'a TokenStream,
     graph: &'a Graph,
     flat: &'a Flat,
+    /// The token types of the inputs and outputs.
+    terminals: Table<'a>,
 }
 
 impl Context<'_> {
@@ -71,7 +76,8 @@ impl Context<'_> {
 }
 
 pub fn graph(core: &TokenStream, graph: &Graph, flat: &Flat) -> TokenStream {
-    let context = &Context { core, graph, flat };
+    let terminals = Table::new(graph.inputs.iter().chain(&graph.outputs).map(|it| &it.token));
+    let context = &Context { core, graph, flat, terminals };
     let Graph { attrs, vis, name, generics, .. } = graph;
     let (where_clause, lints, prelude) =
         (&generics.where_clause, attrs.iter().filter(|attr| is_lint(attr)), prelude(core));
@@ -85,6 +91,9 @@ pub fn graph(core: &TokenStream, graph: &Graph, flat: &Flat) -> TokenStream {
         nested::nested,
     ];
     let parts = parts.map(|part| part(context));
+    let (table, rows) =
+        (table::declaration(), context.terminals.rows(generics, &context.applied(name)));
+    let table = quote!(#table #rows);
     quote! {
         #(#attrs)*
         #vis struct #name #generics #where_clause {
@@ -96,6 +105,7 @@ pub fn graph(core: &TokenStream, graph: &Graph, flat: &Flat) -> TokenStream {
         #[allow(clippy::multiple_bound_locations)]
         const _: () = {
             #prelude
+            #table
             #(#parts)*
         };
     }

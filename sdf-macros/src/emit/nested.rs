@@ -19,29 +19,21 @@ pub fn nested(context: &Context<'_>) -> TokenStream {
     let ports = |terminals: &[Terminal], first: usize| -> Vec<TokenStream> {
         let port = |(terminal, node): (&Terminal, usize)| {
             let key = keys::hash(&terminal.name);
-            quote!(__sdf::terminal_port(Self::PLAN, #node, #key))
+            let row = context.terminals.row(&terminal.token);
+            quote!(__sdf::terminal_port(Self::PLAN, #node, #key, #row))
         };
         terminals.iter().zip(first..).map(port).collect()
     };
-    let (inputs, outputs) =
-        (ports(&graph.inputs, 0), ports(&graph.outputs, context.flat.nodes.len() - output_count));
-    let fired = quote!(::core::result::Result<usize, __sdf::Cause>);
+    let inputs = ports(&graph.inputs, 0);
+    let outputs = ports(&graph.outputs, context.flat.nodes.len() - output_count);
     let block = context.implement(quote!(__sdf::Block for), quote! {
-        const INFO: &'static __sdf::BlockInfo =
-            &__sdf::BlockInfo { inputs: &[#(#inputs),*], outputs: &[#(#outputs),*], ..__sdf::graph_info(Self::PLAN) };
-        fn __fire(&self, ports: &mut __sdf::Ports<'_>) -> #fired {
-            unsafe { self.__instance.fire::<#input_count, #output_count>(ports) }
-        }
-        fn __fire_mut(&mut self, ports: &mut __sdf::Ports<'_>) -> #fired {
-            unsafe { self.__instance.fire_mut::<#input_count, #output_count>(ports) }
-        }
-        fn __needs(&self, need: &mut dyn ::core::ops::FnMut(__sdf::Need<'_>)) {
-            if !<Self as __sdf::Block>::INFO.stateful {
-                self.__instance.needs(need);
-            }
-        }
-        fn __finish(&mut self, report: &mut __sdf::Report) -> ::core::result::Result<(), __sdf::Cause> {
-            self.__instance.finish_nested(report)
+        const INFO: &'static __sdf::BlockInfo = &__sdf::BlockInfo {
+            inputs: &[#(#inputs),*],
+            outputs: &[#(#outputs),*],
+            ..__sdf::graph_info::<Self>(::core::mem::offset_of!(Self, __instance))
+        };
+        fn __tell(&mut self, message: __sdf::Message) -> ::core::result::Result<(), __sdf::Cause> {
+            self.__instance.tell(message)
         }
     });
 
@@ -51,11 +43,9 @@ pub fn nested(context: &Context<'_>) -> TokenStream {
             .iter()
             .map(|it| Declared { name: Some(&it.name), token: &it.token, count: Some(1) })
             .collect();
-        keys::lookups(&graph.generics, &ty, name, &side)
+        keys::lookups(&graph.generics, &ty, &context.terminals, name, &side)
     };
-    let (inputs, outputs) = (
-        lookups(quote!(__sdf::Input), &graph.inputs),
-        lookups(quote!(__sdf::Output), &graph.outputs),
-    );
-    quote!(#quiet unsafe #block #(#inputs)* #(#outputs)*)
+    let inputs = lookups(quote!(__sdf::Input), &graph.inputs);
+    let outputs = lookups(quote!(__sdf::Output), &graph.outputs);
+    quote!(#quiet unsafe #block #inputs #outputs)
 }

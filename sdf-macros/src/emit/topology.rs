@@ -4,28 +4,28 @@ use proc_macro2::{Delimiter, Group, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::{Expr, Ident};
 
-use super::{Context, block::nanoseconds, keys::key_value, local, quiet};
+use super::{Context, block::nanoseconds, keys::key_value, local, quiet, type_checks};
 use crate::{
-    ast::{Body, Extent, Schedule, text},
-    resolve::{End, Item, Origin, Segment},
+    ast::{Body, Extent, Schedule, literal, text},
+    resolve::{Check, End, Item, Origin, Segment},
 };
 
-/// Blocks in a fused loop. `sdf_core::__private::window` takes this many.
-const WINDOW: usize = 16;
 /// Consts that the `memory` schedule may spend on its search, as rustc limits the work in each.
 const SHRINK_ROUNDS: usize = 8;
 
 pub fn topology(context: &Context<'_>) -> TokenStream {
     let (flat, core, quiet) = (context.flat, context.core, quiet());
-    let (node_count, edge_count) = (flat.nodes.len(), flat.edges.len());
-    let (kinds, nodes): (TokenStream, Vec<TokenStream>) =
-        (0..node_count).map(|index| node(context, index)).unzip();
+    let (node_count, edge_count) = (flat.nodes.len(), flat.edges.len() + flat.discards.len());
+    let nodes = (0..node_count).map(|index| node(context, index));
     let edges = flat.edges.iter().map(|edge| {
-        let (from, to, delay) = (end(&edge.from), end(&edge.to), delay(context, &edge.delays));
+        let from = end(context, &edge.from, false);
+        let to = end(context, &edge.to, true);
+        let delay = delay(context, &edge.delays);
         quote!(__sdf::EdgeSpec(#from, #to, #delay))
     });
-    let discards = flat.discards.iter().map(|(from, _)| end(from));
-    let (options, windows, refused) = (options(context), windows(context), flat.refused);
+    let discards = flat.discards.iter().map(|(from, _)| end(context, from, false));
+    let groups = (0..node_count).map(|index| quote!(__sdf::Kernel::group::<Self, #index>()));
+    let (options, refused) = (options(context), flat.refused);
     let flattened = context
         .blocks()
         .filter(|(_, block)| !refused && matches!(block.body, Body::Let { flatten: true, .. }));
@@ -38,18 +38,22 @@ pub fn topology(context: &Context<'_>) -> TokenStream {
             type Blocks = #blocks;
             #[doc(hidden)]
             const TOPOLOGY: &'static __sdf::Topology<'static> = {
-                #kinds
                 &__sdf::Topology {
                     options: #options,
                     nodes: &[#(#nodes),*],
                     edges: &[#(#edges),*],
                     discards: &[#(#discards),*],
-                    windows: &[#(#windows),*],
                     refused: #refused #(|| __sdf::is_refused(<#flattened>::PLAN))*,
                 }
             };
             #[doc(hidden)]
             const PLAN: &'static #core::Plan = &Self::__TABLES.plan();
+            #[doc(hidden)]
+            const __GROUPS: &'static [::core::option::Option<__sdf::Kernel>] = &[#(#groups),*];
+            #[doc(hidden)]
+            fn __instance(&mut self) -> &mut __sdf::Instance<Self> {
+                &mut self.__instance
+            }
         },
     );
 
@@ -66,9 +70,23 @@ pub fn topology(context: &Context<'_>) -> TokenStream {
         (0..=count).map(|round| quote::format_ident!("__SIZED_{round}")).collect();
     let (earlier_rounds, later_rounds, last_round) =
         (&rounds[..count], &rounds[1..], &rounds[count]);
+    // A length is evaluated once, so that `new` cannot see another than the analysis did.
+    let lengths = context
+        .graph
+        .delays
+        .iter()
+        .enumerate()
+        .filter(|_| !refused)
+        .filter(|(_, it)| literal(&it.count).is_none());
+    let lengths = lengths.map(|(index, delay)| {
+        let (name, count) = (delay_name(index), &delay.count);
+        quote!(const #name: usize = #count;)
+    });
     let tables = context.implement(quote!(), quote! {
+        #(#lengths)*
         const __CHECKED: __sdf::Tables<#node_count, #edge_count> = __sdf::Tables::check(<Self as __sdf::Graph>::TOPOLOGY);
-        const __SIZED_0: __sdf::Tables<#node_count, #edge_count> = Self::__CHECKED.schedule(<Self as __sdf::Graph>::TOPOLOGY);
+        const __FUSED: __sdf::Tables<#node_count, #edge_count> = Self::__CHECKED.fuse();
+        const __SIZED_0: __sdf::Tables<#node_count, #edge_count> = Self::__FUSED.schedule();
         #(const #later_rounds: __sdf::Tables<#node_count, #edge_count> = Self::#earlier_rounds.shrink();)*
         const __TABLES: &'static __sdf::Tables<#node_count, #edge_count> = &Self::#last_round.close();
         /// The plan made at compile time.
@@ -98,83 +116,76 @@ fn options(context: &Context<'_>) -> TokenStream {
     }
 }
 
-fn kind(node: usize) -> Ident {
-    local(format_args!("kind{node}"))
-}
-
-/// The statement that names a node's type, and its `NodeSpec`.
-fn node(context: &Context<'_>, index: usize) -> (TokenStream, TokenStream) {
-    let (graph, node, kind) = (context.graph, &context.flat.nodes[index], kind(index));
-    let (name, path) = (node.path.iter().map(text).collect::<Vec<_>>().join("."), &node.path);
-    let offset = |field: &Ident| quote!(::core::mem::offset_of!(Self::Blocks, #field));
+/// The `NodeSpec` of a node.
+fn node(context: &Context<'_>, index: usize) -> TokenStream {
+    let (graph, node) = (context.graph, &context.flat.nodes[index]);
+    let name = node.path.iter().map(text).collect::<Vec<_>>().join(".");
+    let field = &node.path[0];
+    let placed = quote!(placed(#name, ::core::mem::offset_of!(Self::Blocks, #field)));
     match node.origin {
         Origin::Own(Item::Input(number)) => {
-            let token = &graph.inputs[number].token;
-            (quote!(), quote!(__sdf::NodeSpec::input::<#token>(#name, #number)))
+            let token = context.terminals.name(&quote!(Self), &graph.inputs[number].token);
+            quote!(__sdf::NodeSpec::input::<#token>(#name))
         }
         Origin::Own(Item::Output(number)) => {
-            let token = &graph.outputs[number].token;
-            (quote!(), quote!(__sdf::NodeSpec::output::<#token>(#name, #number)))
+            let token = context.terminals.name(&quote!(Self), &graph.outputs[number].token);
+            quote!(__sdf::NodeSpec::output::<#token>(#name))
         }
         Origin::Own(Item::Block(number)) => {
             let block = &graph.blocks[number];
-            let (ty, offset) = (context.block_type(block), offset(&block.name));
+            let ty = context.block_type(block);
             let weight =
                 block.weight.as_ref().map(nanoseconds).map(|nanos| quote!(.weight(#nanos)));
-            let threads =
-                quote!(.threads(<__sdf::Threads<#ty>>::SEND, <__sdf::Threads<#ty>>::SYNC));
-            (
-                quote!(let #kind = <__sdf::Kind<#ty>>::OF;),
-                quote!(__sdf::node(#kind, #name, #offset) #weight #threads),
-            )
+            let threads = quote!(threads(<__sdf::Threads<#ty>>::SEND, <__sdf::Threads<#ty>>::SYNC));
+            quote!(<__sdf::Kind<#ty>>::NODE.#placed #weight .#threads)
         }
         Origin::Inner { block, node: inner } => {
-            let (ty, offset, blocks) =
-                (context.block_type(&graph.blocks[block]), offset(&path[0]), local("blocks"));
-            let named = node.may_fuse.then(|| quote!(let #kind = __sdf::kind_of::<Self::Blocks, _>(|#blocks| &#blocks #(.#path)*);));
-            (
-                quote!(#named),
-                quote!(<#ty as __sdf::Graph>::TOPOLOGY.nodes[#inner].flattened(#name, #offset)),
-            )
+            let ty = context.block_type(&graph.blocks[block]);
+            quote!(<#ty as __sdf::Graph>::TOPOLOGY.nodes[#inner].#placed)
         }
     }
 }
 
-fn end(end: &End) -> TokenStream {
+fn end(context: &Context<'_>, end: &End, is_input: bool) -> TokenStream {
     let (node, pick) = (end.node, key_value(&end.pick));
-    quote!(__sdf::End(#node, #pick))
+    let row = match end.check {
+        None => quote!(__sdf::UNCHECKED),
+        Some(Check::Own(edge)) => {
+            let (from, to) = context.flat.joins[edge];
+            let item = to.filter(|_| is_input).unwrap_or(from);
+            type_checks::row(context, item, &end.pick, is_input)
+        }
+        Some(Check::Inner { block, edge }) => {
+            let ty = context.block_type(&context.graph.blocks[block]);
+            let side = syn::Index::from(usize::from(is_input));
+            quote!((<#ty as __sdf::Graph>::TOPOLOGY.edges[#edge].#side).2)
+        }
+    };
+    quote!(__sdf::End(#node, #pick, #row))
+}
+
+fn delay_name(index: usize) -> Ident {
+    quote::format_ident!("__DELAY_{index}")
 }
 
 /// The length of a delay.
 pub fn delay(context: &Context<'_>, segments: &[Segment]) -> TokenStream {
     let mut lengths = segments.iter().map(|segment| match *segment {
-        Segment::Own(index) => {
-            let count = &context.graph.delays[index].count;
-            quote!(#count)
-        }
+        Segment::Own(index) => match &context.graph.delays[index].count {
+            count if literal(count).is_some() => quote!(#count),
+            _ => {
+                let name = delay_name(index);
+                quote!(Self::#name)
+            }
+        },
         Segment::Inner { block, edge } => {
             let ty = context.block_type(&context.graph.blocks[block]);
             quote!(<#ty as __sdf::Graph>::TOPOLOGY.edges[#edge].2)
         }
     });
     let first = lengths.next().unwrap_or(quote!(0));
-    lengths.fold(first, |sum, length| quote!(usize::saturating_add(#sum, #length)))
-}
-
-/// For each node that could start a fused loop, the types that could be in it.
-fn windows(context: &Context<'_>) -> Vec<TokenStream> {
-    let flat = context.flat;
-    let window = |first: usize| {
-        let len = flat.nodes[first..].iter().take(WINDOW).take_while(|node| node.may_fuse).count();
-        let alone =
-            || flat.edges.iter().any(|edge| edge.from.node == first && edge.to.node == first);
-        let kinds = (first..first + len).map(kind).map(|kind| quote!(#kind));
-        let kinds = kinds.chain(std::iter::repeat(quote!(__sdf::VACANT))).take(WINDOW);
-        (len > 1 || (len == 1 && alone()))
-            .then(|| quote!(__sdf::window(__sdf::Place::<Self, #first>::NEW, #len, (#(#kinds),*))))
-    };
-    let fuses = !matches!(context.graph.schedule.variant, "Memory" | "Paps");
-    (0..flat.nodes.len()).filter(|_| fuses).filter_map(window).collect()
+    lengths
+        .fold(first, |sum, length| quote!(::core::primitive::usize::saturating_add(#sum, #length)))
 }
 
 /// Panics with the refusal's text, in an arm that carries the spans of the tokens to blame.

@@ -8,6 +8,7 @@ use super::{
     Context,
     keys::{self, Declared},
     quiet,
+    table::Table,
 };
 use crate::{
     ast::{Body, Extent, Pick, bare_type},
@@ -39,37 +40,66 @@ pub fn type_checks(context: &Context<'_>) -> TokenStream {
     quote!(#quiet #implementation)
 }
 
-/// A value whose type holds the token type of a port.
-pub fn port(context: &Context<'_>, item: Item, pick: &Pick, is_input: bool) -> TokenStream {
-    let graph = context.graph;
-    let token = match item {
-        Item::Input(index) => Some(&graph.inputs[index].token).filter(|_| !is_input),
-        Item::Output(index) => Some(&graph.outputs[index].token).filter(|_| is_input),
-        Item::Block(index) => match &graph.blocks[index].body {
-            Body::Inline(inline) => {
-                let side =
-                    if is_input { inline.signature.inputs() } else { inline.signature.outputs() };
-                keys::find(&Declared::of(&side), pick)
-            }
-            Body::Let { ty, .. } => {
-                let key = keys::key_type(pick);
-                return match (is_parameter(context, ty), is_input) {
-                    (false, true) => quote!(<__sdf::Find<#ty, #key, _>>::INPUT),
-                    (false, false) => quote!(<__sdf::Find<#ty, #key, _>>::OUTPUT),
-                    (true, true) => quote!(__sdf::Port::input_of::<#ty, #key>()),
-                    (true, false) => quote!(__sdf::Port::output_of::<#ty, #key>()),
-                };
-            }
-        },
-    };
-    token.map_or(
-        quote!(__sdf::Port::<__sdf::Missing>::NEW),
-        |token| quote!(__sdf::Port::<#token>::NEW),
-    )
+/// How the token type of a port is found.
+enum Lookup {
+    /// The macro sees it: its name in a table, and the row that the port's const signature has for it.
+    Seen(TokenStream, usize),
+    /// An expression asks the type checker.
+    Probed(TokenStream),
+    Missing,
 }
 
-/// Whether only its bounds tell what a type is. A port that they do not give may still turn out to
-/// exist, so it must be an error here rather than be left to the analysis.
+/// A value whose type holds the token type of a port.
+pub fn port(context: &Context<'_>, item: Item, pick: &Pick, is_input: bool) -> TokenStream {
+    match look_up(context, item, pick, is_input) {
+        Lookup::Seen(token, row) => quote!(__sdf::Port::<#token>::new(#row)),
+        Lookup::Probed(port) => port,
+        Lookup::Missing => quote!(__sdf::Port::<__sdf::Missing>::new(__sdf::UNCHECKED)),
+    }
+}
+
+/// The row of the token type that [`port`] has checked, for the analysis to compare with the port it finds.
+pub fn row(context: &Context<'_>, item: Item, pick: &Pick, is_input: bool) -> TokenStream {
+    match look_up(context, item, pick, is_input) {
+        Lookup::Seen(_, row) => quote!(#row),
+        Lookup::Probed(port) => quote!(#port.row),
+        Lookup::Missing => quote!(__sdf::UNCHECKED),
+    }
+}
+
+fn look_up(context: &Context<'_>, item: Item, pick: &Pick, is_input: bool) -> Lookup {
+    let graph = context.graph;
+    let terminal = |token: &Type| Lookup::Seen(context.terminals.name(&quote!(Self), token), 0);
+    let block = match item {
+        Item::Input(index) if !is_input => return terminal(&graph.inputs[index].token),
+        Item::Output(index) if is_input => return terminal(&graph.outputs[index].token),
+        Item::Input(_) | Item::Output(_) => return Lookup::Missing,
+        Item::Block(index) => &graph.blocks[index],
+    };
+    match &block.body {
+        Body::Inline(inline) => {
+            let signature = &inline.signature;
+            let side = if is_input { signature.inputs() } else { signature.outputs() };
+            let table = Table::of(signature);
+            keys::find(&Declared::of(&side), pick).map_or(Lookup::Missing, |token| {
+                Lookup::Seen(table.name(&context.block_type(block), token), table.row(token))
+            })
+        }
+        // The ports of a flattened graph are gone before the analysis, so a miss must be an error here.
+        Body::Let { ty, flatten, .. } => {
+            let key = keys::key_type(pick);
+            Lookup::Probed(match (*flatten || is_parameter(context, ty), is_input) {
+                (false, true) => quote!(<__sdf::Find<#ty, #key, _>>::INPUT),
+                (false, false) => quote!(<__sdf::Find<#ty, #key, _>>::OUTPUT),
+                (true, true) => quote!(__sdf::Port::input_of::<#ty, #key>()),
+                (true, false) => quote!(__sdf::Port::output_of::<#ty, #key>()),
+            })
+        }
+    }
+}
+
+/// Whether only its bounds tell what a type is. A port that they do not give is an error at once,
+/// where the analysis would find it only when the graph is used.
 fn is_parameter(context: &Context<'_>, ty: &Type) -> bool {
     let Type::Path(path) = bare_type(ty) else { return false };
     let first = path.path.segments.first().map(|segment| &segment.ident);

@@ -7,9 +7,9 @@ use std::collections::HashMap;
 
 use syn::Ident;
 
-use super::{Edge, End, Flat, Item, Node, Origin, Segment, names};
+use super::{Check, Edge, End, Flat, Item, Node, Origin, Segment, names};
 use crate::{
-    ast::{self, Body, Extent, Graph, Pick, text},
+    ast::{self, Extent, Graph, Pick, text},
     errors::{bail, suggestion},
 };
 
@@ -50,23 +50,19 @@ pub fn flatten(
                 builder.add_inner(block, name, child, flat)
             }
             _ => {
-                let may_fuse = matches!(item, Item::Block(index) if match &graph.blocks[index].body {
-                    Body::Let { .. } => true,
-                    Body::Inline(inline) => inline.signature.is_scalar(),
-                });
                 builder.nodes.push(Node {
                     path: vec![name.clone()],
                     span: name.span(),
                     origin: Origin::Own(item),
-                    may_fuse,
                 });
             }
         }
     }
-    for (edge, &(from, to)) in graph.edges.iter().zip(&joins) {
-        let from = builder.end(from, &edge.from, inner_of(from), false)?;
+    for (index, (edge, &(from, to))) in graph.edges.iter().zip(&joins).enumerate() {
+        let check = to.map(|_| Check::Own(index));
+        let from = End { check, ..builder.end(from, &edge.from, inner_of(from), false)? };
         if let Some((to, written)) = to.zip(edge.to.as_ref()) {
-            let to = builder.end(to, written, inner_of(to), true)?;
+            let to = End { check, ..builder.end(to, written, inner_of(to), true)? };
             if builder.junctions.get(&to.node).is_some_and(|junction| junction.feeder.is_some()) {
                 bail!(
                     &written.block,
@@ -110,7 +106,8 @@ impl<'a> Builder<'a> {
             let path = [name].into_iter().chain(&node.path).cloned().collect();
             self.nodes.push(Node { path, origin: Origin::Inner { block, node: index }, ..*node });
         }
-        let shift = |end: &End| End { node: first + end.node, pick: end.pick.clone() };
+        let shift =
+            |end: &End, check| End { node: first + end.node, pick: end.pick.clone(), check };
         for (index, edge) in flat.edges.iter().enumerate() {
             let delays = edge
                 .delays
@@ -118,15 +115,16 @@ impl<'a> Builder<'a> {
                 .map(|_| Segment::Inner { block, edge: index })
                 .into_iter()
                 .collect();
+            let check = Some(Check::Inner { block, edge: index });
             self.add_edge(Edge {
-                from: shift(&edge.from),
-                to: shift(&edge.to),
+                from: shift(&edge.from, check),
+                to: shift(&edge.to, check),
                 delays,
                 extent: edge.extent,
             });
         }
         for (end, extent) in &flat.discards {
-            self.add_discard(shift(end), *extent);
+            self.add_discard(shift(end, None), *extent);
         }
     }
 
@@ -153,7 +151,7 @@ impl<'a> Builder<'a> {
     ) -> syn::Result<End> {
         let (first, block) = (self.first[&item], &written.block);
         let Some((child, flat)) = inner else {
-            return Ok(End { node: first, pick: written.pick.clone() });
+            return Ok(End { node: first, pick: written.pick.clone(), check: None });
         };
         let (terminals, noun) =
             if is_input { (&child.inputs, "input") } else { (&child.outputs, "output") };
@@ -183,7 +181,7 @@ impl<'a> Builder<'a> {
         };
         // A sorted graph has its inputs first and its outputs last.
         let node = if is_input { index } else { flat.nodes.len() - names.len() + index };
-        Ok(End { node: first + node, pick: Pick::Only })
+        Ok(End { node: first + node, pick: Pick::Only, check: None })
     }
 
     /// The real output behind `end`, and the delays between, from the producer's side.

@@ -31,8 +31,6 @@ pub struct Node {
     pub path: Vec<Ident>,
     pub span: Span,
     pub origin: Origin,
-    /// False if it is known that the node cannot join a fused loop.
-    pub may_fuse: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +47,17 @@ pub enum Origin {
 pub struct End {
     pub node: usize,
     pub pick: Pick,
+    /// Where the token type of this port is checked. `None` before a `_`.
+    pub check: Option<Check>,
+}
+
+/// The edge whose type check covers an end of a flat edge.
+#[derive(Clone, Copy)]
+pub enum Check {
+    /// Into [`Graph::edges`].
+    Own(usize),
+    /// An edge of the graph that the block of this number flattens.
+    Inner { block: usize, edge: usize },
 }
 
 #[derive(Clone)]
@@ -139,7 +148,6 @@ fn refused(graph: &Graph) -> Flat {
         path: vec![name.clone()],
         span: name.span(),
         origin: Origin::Own(item),
-        may_fuse: false,
     });
     Flat { nodes: nodes.collect(), refused: true, ..Flat::default() }
 }

@@ -1,0 +1,83 @@
+//! The methods of a block as function pointers, so that a const plan can hold them.
+
+#![allow(unsafe_code)]
+
+use core::mem::transmute;
+
+use super::{Block, Message, Need, Ports};
+use crate::error::Cause;
+
+/// Fires the block behind the pointer, and returns the firings done.
+pub(crate) type Fire = unsafe fn(*mut u8, &mut Ports<'_>) -> Result<usize, Cause>;
+
+/// Each function takes a pointer to the block. It must be the only one in use, except for `needs`
+/// and for `fire` on a stateless block.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BlockFns {
+    /// By [`Simd`](crate::Simd) level. A fused loop inlines the first, and so gives it its own level.
+    pub fire: [Fire; 3],
+    pub needs: unsafe fn(*mut u8, &mut dyn FnMut(Need)),
+    pub tell: unsafe fn(*mut u8, Message) -> Result<(), Cause>,
+}
+
+/// Gives a function that takes `$block` the type of one that takes a raw pointer.
+///
+/// A wrapper would do the same, but then the optimiser would not see the reference, which is what
+/// tells it that the block's state can stay in registers.
+macro_rules! by_pointer {
+    ($function:expr, $block:ty $(, $argument:ty)* => $result:ty) => {{
+        let function: unsafe fn($block $(, $argument)*) -> $result = $function;
+        // SAFETY: a reference to a sized type and a raw pointer are passed in the same way.
+        unsafe {
+            transmute::<
+                unsafe fn($block $(, $argument)*) -> $result,
+                unsafe fn(*mut u8 $(, $argument)*) -> $result,
+            >(function)
+        }
+    }};
+}
+
+macro_rules! at_each_level {
+    ($name:ident, $method:ident, $($mutable:tt)?) => {
+        const fn $name<B: Block>() -> [Fire; 3] {
+            #[inline(always)]
+            fn baseline<B: Block>(block: &$($mutable)? B, ports: &mut Ports<'_>) -> Fired {
+                block.$method(ports)
+            }
+            crate::simd::avx2! {
+                fn avx2<B: Block>(block: &$($mutable)? B, ports: &mut Ports<'_>) -> Fired {
+                    block.$method(ports)
+                }
+            }
+            crate::simd::avx512! {
+                fn avx512<B: Block>(block: &$($mutable)? B, ports: &mut Ports<'_>) -> Fired {
+                    block.$method(ports)
+                }
+            }
+            let baseline = by_pointer!(baseline::<B>, &$($mutable)? B, &mut Ports<'_> => Fired);
+            if !crate::simd::HAS_LEVELS {
+                return [baseline; 3];
+            }
+            [
+                baseline,
+                by_pointer!(avx2::<B>, &$($mutable)? B, &mut Ports<'_> => Fired),
+                by_pointer!(avx512::<B>, &$($mutable)? B, &mut Ports<'_> => Fired),
+            ]
+        }
+    };
+}
+
+type Fired = Result<usize, Cause>;
+
+at_each_level!(stateless, __fire,);
+at_each_level!(stateful, __fire_mut, mut);
+
+impl BlockFns {
+    pub const fn of<B: Block>() -> Self {
+        Self {
+            fire: if B::INFO.stateful { stateful::<B>() } else { stateless::<B>() },
+            needs: by_pointer!(B::__needs, &B, &mut dyn FnMut(Need) => ()),
+            tell: by_pointer!(B::__tell, &mut B, Message => Result<(), Cause>),
+        }
+    }
+}

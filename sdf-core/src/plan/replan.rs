@@ -1,0 +1,55 @@
+//! Planning at run time, with the analysis that rustc ran.
+
+use alloc::{string::String, vec};
+
+use super::Plan;
+use crate::{
+    analysis::{self, Refusal, Work},
+    topology::Options,
+};
+
+impl Plan {
+    /// The plan under another schedule, or why there is none.
+    pub(crate) fn under(&self, options: Options) -> Result<Self, String> {
+        let mut nodes = self.nodes().to_vec();
+        let mut edges = self.buffers().to_vec();
+        let mut summary = self.summary;
+        summary.options = options;
+        let refusal = &mut Refusal::NONE.clone();
+        let work = &mut Work {
+            counts: &mut vec![0; nodes.len()],
+            links: &mut vec![0; nodes.len()],
+            queue: &mut vec![0; nodes.len()],
+            ratios: &mut [],
+        };
+        let sound = analysis::check_again(&options, &nodes, &edges, refusal)
+            && analysis::schedule(&mut nodes, &mut edges, &mut summary, work, refusal);
+        while summary.shrinking {
+            analysis::shrink(&nodes, &mut edges, &mut summary, work);
+        }
+        if sound && analysis::close(&nodes, &mut edges, &summary, refusal) {
+            Ok(Self::owned(nodes, edges, summary))
+        } else {
+            Err(refusal.text().into())
+        }
+    }
+
+    /// The plan for at most `cores`. `measured` has the picoseconds of a firing of each node, or is empty.
+    #[cfg(feature = "std")]
+    pub(crate) fn on_cores(&self, cores: usize, measured: &[u64]) -> Self {
+        let mut nodes = self.nodes().to_vec();
+        let mut edges = self.buffers().to_vec();
+        let mut summary = self.summary;
+        for (node, &picos) in nodes.iter_mut().zip(measured) {
+            node.measured = node.spec.is_block().then_some(picos);
+        }
+        analysis::partition(&mut nodes, &mut edges, &mut summary, cores);
+        Self::owned(nodes, edges, summary)
+    }
+
+    /// Takes the picoseconds of a period and the workers used from the lists of `paps`.
+    #[cfg(feature = "std")]
+    pub(crate) fn adopt_list(&mut self, picos: u128, workers: usize) {
+        analysis::adopt_list(self.nodes.to_mut(), &mut self.summary, (picos, workers));
+    }
+}

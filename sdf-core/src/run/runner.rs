@@ -1,0 +1,231 @@
+//! A graph on loan for one call, and the only way from it to its blocks.
+
+#![allow(unsafe_code)]
+
+use core::iter::successors;
+
+use super::{frame::Frame, fused::Kernel};
+use crate::{
+    analysis::{Edge, NONE, Node},
+    block::{BlockFns, Message, Need, Ports, Span},
+    error::{Cause, Error},
+    handle::Stop,
+    plan::Plan,
+    simd::Simd,
+    topology::Role,
+};
+
+/// A plan with the fused loops that were compiled for it.
+pub(crate) struct Program {
+    pub plan: Plan,
+    /// By node: the loop of the group that starts there.
+    pub groups: &'static [Option<Kernel>],
+    /// The loop of the whole graph.
+    pub whole: Option<Kernel>,
+}
+
+/// What a graph needs beside its blocks to run on one thread, by itself or for a parent.
+pub(crate) struct Home {
+    pub program: Program,
+    /// Between calls it holds all delays and histories.
+    pub frame: Frame,
+}
+
+/// The caller's slices, and the iteration in them at which a frame starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Io<'a> {
+    /// The inputs, and then the outputs.
+    spans: &'a [Span],
+    /// The whole iterations that they hold.
+    iterations: u64,
+    offset: u64,
+}
+
+impl<'a> Io<'a> {
+    pub const NONE: Self = Self { spans: &[], iterations: u64::MAX, offset: 0 };
+
+    /// # Safety
+    /// The spans stay live while this is in use, and each holds at least `iterations`. They have
+    /// the token types of the inputs and outputs of the graph that is run on them, and the outputs
+    /// may be written and overlap no other span.
+    #[inline(always)]
+    pub unsafe fn new(spans: &'a [Span], iterations: u64) -> Self {
+        Self { spans, iterations, offset: 0 }
+    }
+
+    #[inline(always)]
+    pub fn skip(self, iterations: u64) -> Self {
+        Self { offset: self.offset + iterations, ..self }
+    }
+
+    #[inline(always)]
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    #[inline(always)]
+    pub fn spans(&self) -> &'a [Span] {
+        self.spans
+    }
+}
+
+/// The blocks of a graph, with its program and the caller's slices.
+#[derive(Clone, Copy)]
+pub(crate) struct Runner<'a> {
+    pub program: &'a Program,
+    pub nodes: &'a [Node],
+    /// The edges, and then the discarded outputs.
+    pub edges: &'a [Edge],
+    pub stop: &'a Stop,
+    pub io: Io<'a>,
+    blocks: *mut u8,
+}
+
+/// A runner that several threads use at once.
+#[cfg(feature = "std")]
+#[derive(Clone, Copy)]
+pub(crate) struct SharedRunner<'a>(Runner<'a>);
+
+// SAFETY: `Runner::share` makes its caller answer for the blocks, and the rest is `Sync`.
+#[cfg(feature = "std")]
+unsafe impl Sync for SharedRunner<'_> {}
+
+#[cfg(feature = "std")]
+impl<'a> SharedRunner<'a> {
+    pub fn get(&self) -> Runner<'a> {
+        self.0
+    }
+}
+
+impl<'a> Runner<'a> {
+    /// # Safety
+    /// `blocks` points at the struct of blocks that `program` was made for. Nothing else uses them
+    /// meanwhile, unless all are stateless and they are only fired and asked for their needs.
+    /// Every frame that the runner is given was made for the same graph.
+    #[inline(always)]
+    pub unsafe fn new(program: &'a Program, blocks: *mut u8, stop: &'a Stop, io: Io<'a>) -> Self {
+        let plan = &program.plan;
+        Self { program, nodes: plan.nodes(), edges: plan.buffers(), stop, io, blocks }
+    }
+
+    /// # Safety
+    /// The plan is of a parallel schedule, for which the analysis has checked that the blocks may
+    /// cross threads. No two threads fire one stateful block or group at a time.
+    #[cfg(feature = "std")]
+    pub unsafe fn share(self) -> SharedRunner<'a> {
+        SharedRunner(self)
+    }
+
+    /// The same graph, that many iterations further into the caller's slices.
+    #[inline(always)]
+    pub fn skip(self, iterations: u64) -> Self {
+        Self { io: self.io.skip(iterations), ..self }
+    }
+
+    #[inline(always)]
+    fn block(&self, node: usize) -> Option<(&'static BlockFns, *mut u8)> {
+        let spec = &self.nodes[node].spec;
+        let Role::Block(functions) = spec.role else { return None };
+        Some((functions, self.blocks.wrapping_add(spec.offset)))
+    }
+
+    /// Calls a block's function once.
+    #[inline(always)]
+    pub(super) fn call(&self, node: usize, ports: &mut Ports<'_>) -> Result<usize, Cause> {
+        let (functions, block) = self.block(node).expect("only blocks are called");
+        // SAFETY: the functions are those of the block at this offset, which is ours to fire, and
+        // `Simd::current` is no more than the CPU has.
+        unsafe { functions.fire[Simd::current() as usize](block, ports) }
+    }
+
+    /// Runs `rounds` of a fused loop, of which there are `per_iteration`, from number `first` of the frame.
+    #[inline(always)]
+    pub(super) fn call_fused(
+        &self,
+        kernel: Kernel,
+        frame: &mut Frame,
+        per_iteration: u64,
+        first: u64,
+        rounds: u64,
+    ) -> Result<(), Error> {
+        let Io { spans, iterations, offset } = self.io;
+        assert!(first + rounds <= (iterations - offset).saturating_mul(per_iteration));
+        let first = offset.wrapping_mul(per_iteration).wrapping_add(first);
+        // SAFETY: the loop was compiled for these blocks, and the slices hold its rounds.
+        unsafe { (kernel.0)(self.blocks, frame, self.stop, spans, first as usize, rounds as usize) }
+    }
+
+    pub(super) fn needs(&self, node: usize, need: &mut dyn FnMut(Need)) {
+        if let Some((functions, block)) = self.block(node) {
+            // SAFETY: the function is that of the block at this offset, and only reads it.
+            unsafe { (functions.needs)(block, need) };
+        }
+    }
+
+    /// Passes a message to a block, outside any firing.
+    pub(super) fn tell(&self, node: usize, message: Message) -> Result<(), Error> {
+        let Some((functions, block)) = self.block(node) else { return Ok(()) };
+        // SAFETY: the function is that of the block at this offset, which nothing else uses.
+        unsafe { (functions.tell)(block, message) }
+            .map_err(|cause| Error::in_block(self.nodes[node].spec.name, cause))
+    }
+
+    /// Lends the runner and the own frame of a nested graph, to be read.
+    pub(super) fn view_nested<R>(
+        &self,
+        node: usize,
+        io: Io<'_>,
+        work: impl FnOnce(Runner<'_>, &Frame) -> R,
+    ) -> R {
+        let (home, blocks) = self.nested_parts(node);
+        // SAFETY: the nested graph keeps its home there, beside the blocks that it was made for.
+        let home = unsafe { &*home };
+        work(self.inner(&home.program, blocks, io), &home.frame)
+    }
+
+    /// Lends the runner and the own frame of a nested graph that nothing else uses.
+    pub(super) fn with_nested<R>(
+        &self,
+        node: usize,
+        io: Io<'_>,
+        work: impl FnOnce(Runner<'_>, &mut Frame) -> R,
+    ) -> R {
+        let (home, blocks) = self.nested_parts(node);
+        // SAFETY: the nested graph keeps its home there. It is either stateful, and so fired by one
+        // thread at a time, or is being prepared or finished by the runner that has all blocks.
+        let home = unsafe { &mut *home };
+        work(self.inner(&home.program, blocks, io), &mut home.frame)
+    }
+
+    fn nested_parts(&self, node: usize) -> (*mut Home, *mut u8) {
+        let spec = &self.nodes[node].spec;
+        let nested = spec.info.nested().expect("the block is a graph");
+        let graph = self.blocks.wrapping_add(spec.offset);
+        (graph.wrapping_add(nested.home).cast(), graph.wrapping_add(nested.blocks))
+    }
+
+    fn inner<'b>(&'b self, program: &'b Program, blocks: *mut u8, io: Io<'b>) -> Runner<'b> {
+        let plan = &program.plan;
+        Runner { program, nodes: plan.nodes(), edges: plan.buffers(), stop: self.stop, io, blocks }
+    }
+}
+
+/// The edges that enter a node, by port.
+#[inline(always)]
+pub(crate) fn entering<'a>(
+    node: &Node,
+    edges: &'a [Edge],
+) -> impl Iterator<Item = usize> + use<'a> {
+    successors(link(node.first_in), move |&index| link(edges[index].next_in))
+}
+
+/// The edges and discards that a node writes, by port.
+#[inline(always)]
+pub(crate) fn outlets<'a>(node: &Node, edges: &'a [Edge]) -> impl Iterator<Item = usize> + use<'a> {
+    successors(link(node.first_outlet), move |&index| link(edges[index].next_outlet))
+}
+
+#[inline(always)]
+fn link(index: usize) -> Option<usize> {
+    (index != NONE).then_some(index)
+}

@@ -1,0 +1,89 @@
+//! What a graph shows to a parent, and how it learns that it is made for one.
+
+use super::{Graph, Instance};
+use crate::{
+    analysis::{PICOS_PER_NANO, grain},
+    block::{BlockInfo, Class, Ending, Nested, PortInfo},
+    plan::Plan,
+};
+
+/// The port that the input or output `node` of a graph shows to a parent. `row` is that of its
+/// token type in the graph's table.
+#[must_use]
+pub const fn terminal_port(plan: &Plan, node: usize, key: u64, row: usize) -> PortInfo {
+    let node = &plan.nodes()[node];
+    let info = node.spec.info;
+    let token = if info.inputs.is_empty() { info.outputs[0].token } else { info.inputs[0].token };
+    PortInfo { name: node.spec.name, key, row, ..PortInfo::plain(node.repetitions as usize, token) }
+}
+
+/// The signature of a graph as a block, but for its ports. `instance` is the offset of its [`Instance`].
+#[must_use]
+pub const fn graph_info<G: Graph>(instance: usize) -> BlockInfo {
+    let plan = G::PLAN;
+    let summary = plan.summary();
+    if summary.refused {
+        return BlockInfo { class: Class::Refused, ..BlockInfo::EMPTY };
+    }
+    let (blocks, home) = Instance::<G>::OFFSETS;
+    let nested = Nested { plan, lag: plan.lag(), blocks: instance + blocks, home: instance + home };
+    let mut info = BlockInfo {
+        class: Class::Graph(nested),
+        ending: if summary.intake_end > 0 { Ending::Inside } else { Ending::Never },
+        grain: grain(plan.nodes(), summary),
+        weight: Some(summary.total as f64 / PICOS_PER_NANO as f64),
+        ..BlockInfo::EMPTY
+    };
+    let mut nodes = plan.nodes();
+    while let [node, rest @ ..] = nodes {
+        let own = node.spec.info;
+        info.stateful |= own.stateful;
+        info.scratch |= own.scratch;
+        info.waits |= own.waits && own.can_end();
+        info.guessed |= node.guessed;
+        nodes = rest;
+    }
+    let mut edges = plan.edges();
+    while let [edge, rest @ ..] = edges {
+        info.stateful |= edge.has_tail();
+        edges = rest;
+    }
+    info
+}
+
+#[cfg(feature = "std")]
+std::thread_local! {
+    static IS_NESTED: core::cell::Cell<bool> = const { core::cell::Cell::new(false) };
+}
+
+/// While this lives, it says whether the graphs that are made on this thread are to be nested, and
+/// so need neither threads nor staging. A graph that was made elsewhere gives those up when it is nested.
+pub struct Nesting {
+    #[cfg_attr(not(feature = "std"), expect(dead_code))]
+    before: bool,
+}
+
+impl Nesting {
+    /// Begins the value of a block, which is a graph or is not.
+    #[must_use]
+    pub fn enter(is_graph: bool) -> Self {
+        #[cfg(feature = "std")]
+        return Self { before: IS_NESTED.replace(is_graph) };
+        #[cfg(not(feature = "std"))]
+        Self { before: is_graph }
+    }
+
+    pub(super) fn is_nested() -> bool {
+        #[cfg(feature = "std")]
+        return IS_NESTED.get();
+        #[cfg(not(feature = "std"))]
+        false
+    }
+}
+
+impl Drop for Nesting {
+    fn drop(&mut self) {
+        #[cfg(feature = "std")]
+        IS_NESTED.set(self.before);
+    }
+}

@@ -1,0 +1,188 @@
+//! The hidden method that fires a block: it takes the ports, and calls the block's own function.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::Ident;
+
+use super::{block::Target, inline, local};
+use crate::ast::{Ending, Field, Parameter, Passing, Port, Shape};
+
+/// The value inside a `Result`, or else `on_error` and an early return with the error.
+pub fn checked(result: &TokenStream, on_error: &TokenStream) -> TokenStream {
+    let (value, error) = (local("value"), local("error"));
+    quote! {
+        match #result {
+            ::core::result::Result::Ok(#value) => #value,
+            ::core::result::Result::Err(#error) => {
+                #on_error
+                return ::core::result::Result::Err((&&&__sdf::Failed::of(&#error)).cause(#error));
+            }
+        }
+    }
+}
+
+impl Target<'_> {
+    pub fn fire(&self) -> TokenStream {
+        let [ports, firings, at, result] = ["ports", "firings", "at", "result"].map(local);
+        let signature = self.signature;
+        let mut setup = TokenStream::new();
+        let mut inputs = Side::new(self, "inputs");
+        let mut outputs = Side::new(self, "outputs");
+        let mut pieces = 0usize..;
+        let mut arguments = Vec::new();
+        for (index, parameter) in signature.parameters.iter().enumerate() {
+            let name = local(format_args!("argument{index}"));
+            let (taken, passed) = match parameter {
+                Parameter::Field(field) => {
+                    arguments.push(self.field(field));
+                    continue;
+                }
+                Parameter::Input(port) if signature.is_sliced() => {
+                    (inputs.input(port), quote!(#name))
+                }
+                Parameter::Input(port) if port.by_reference => {
+                    (inputs.input(port), quote!(&#name[#at]))
+                }
+                Parameter::Input(port) => (inputs.input(port), quote!(#ports.copy(&#name[#at]))),
+                Parameter::Output(port) if signature.is_sliced() => {
+                    (outputs.output(port), quote!(#name))
+                }
+                Parameter::Output(port) => (outputs.output(port), quote!(&mut #name[#at])),
+                Parameter::Scratch { token, len } => {
+                    let token = self.table.name(&quote!(Self), token);
+                    let (piece, len) = (pieces.next(), self.length(len));
+                    (quote!(scratch::<#token>(#piece, #len)?), quote!(&mut *#name))
+                }
+                Parameter::Stop => (quote!(stop()), quote!(#name)),
+            };
+            setup.extend(quote!(let #name = #ports.#taken;));
+            arguments.push(passed);
+        }
+        let mut store = TokenStream::new();
+        for (index, port) in signature.returned.iter().enumerate() {
+            let name = local(format_args!("output{index}"));
+            let taken = outputs.output(port);
+            let member = signature.tuple.then(|| syn::Index::from(index)).into_iter();
+            setup.extend(quote!(let #name = #ports.#taken;));
+            store.extend(quote!(#name[#at].write(#result #(.#member)*);));
+        }
+
+        let callee = &self.callee;
+        let mut call = quote!(#callee(#(#arguments),*));
+        if signature.fallible {
+            let counts = signature.inputs().is_empty() && !signature.is_sliced();
+            call = checked(
+                &call,
+                &counts.then(|| quote!(#ports.fail_after(#at);)).unwrap_or_default(),
+            );
+        }
+        let ok = quote!(::core::result::Result::Ok);
+        let body = match (signature.is_sliced(), signature.ending) {
+            (true, Ending::Count) => quote!(#ok(#call)),
+            (true, _) => quote!(let () = #call; #ok(#firings)),
+            (false, ending) => {
+                let stop = (ending == Ending::None).then(|| {
+                    quote!(let ::core::option::Option::Some(#result) = #result else { return #ok(#at) };)
+                });
+                quote! {
+                    let mut #at = 0;
+                    while #at < #firings {
+                        let #result = #call;
+                        #stop #store
+                        #at += 1;
+                    }
+                    #ok(#firings)
+                }
+            }
+        };
+        let this = self.this;
+        let head = if signature.stateful { quote!(__fire_mut) } else { quote!(__fire) };
+        let mutability = signature.stateful.then(|| quote!(mut));
+        quote! {
+            #[inline(always)]
+            fn #head(&#mutability #this, #ports: &mut __sdf::Ports<'_>) -> ::core::result::Result<usize, __sdf::Cause> {
+                let #firings = #ports.firings();
+                #setup #body
+            }
+        }
+    }
+
+    /// A parameter or a piece of state, as an argument.
+    fn field(&self, field: &Field) -> TokenStream {
+        let (this, name) = (self.this, &field.name);
+        match field.passing {
+            Passing::Value => inline::copied(this, field),
+            Passing::Shared => quote!(&#this.#name),
+            Passing::State => quote!(&mut #this.#name),
+            Passing::Reborrowed => quote!(&mut *#this.#name),
+        }
+    }
+}
+
+/// Numbers the ports of one side as they are taken.
+struct Side<'a> {
+    target: &'a Target<'a>,
+    field: Ident,
+    declared: usize,
+    /// Single ports so far.
+    singles: usize,
+    /// The lengths of the arrays so far.
+    arrays: Vec<TokenStream>,
+}
+
+/// A declaration of ports, for the code that takes them.
+struct Taken {
+    /// The number of the first.
+    first: TokenStream,
+    /// Its `PortInfo`.
+    info: TokenStream,
+    token: TokenStream,
+    /// What one firing moves, unless the port is a slice.
+    item: TokenStream,
+}
+
+impl<'a> Side<'a> {
+    fn new(target: &'a Target<'a>, field: &str) -> Self {
+        let field = Ident::new(field, proc_macro2::Span::call_site());
+        Self { target, field, declared: 0, singles: 0, arrays: Vec::new() }
+    }
+
+    fn take(&mut self, port: &Port) -> Taken {
+        let Self { field, declared, singles, arrays, .. } = &*self;
+        let first = quote!(#singles #(+ #arrays)*);
+        let info = quote!(<Self as __sdf::Block>::INFO.#field[#declared]);
+        let token = self.target.table.name(&quote!(Self), &port.token);
+        let item = match &port.shape {
+            Shape::Array(rate) => quote!([#token; #rate]),
+            _ => token.clone(),
+        };
+        self.declared += 1;
+        match port.count() {
+            Some(_) => self.arrays.push(quote!(#info.count)),
+            None => self.singles += 1,
+        }
+        Taken { first, info, token, item }
+    }
+
+    /// The method of `Ports` that gives the next input.
+    fn input(&mut self, port: &Port) -> TokenStream {
+        let Taken { first, info, token, item } = self.take(port);
+        let history = port.history().map_or(quote!(0), |history| self.target.length(history));
+        match (&port.shape, port.count()) {
+            (_, Some(count)) => quote!(slices::<#token, { #count }>(#first, &#info, #history)?),
+            (Shape::Slice { .. }, None) => quote!(slice::<#token>(#first, #history)?),
+            _ => quote!(items::<#token, #item>(#first)),
+        }
+    }
+
+    /// Likewise for the next output.
+    fn output(&mut self, port: &Port) -> TokenStream {
+        let Taken { first, info, token, item } = self.take(port);
+        match (&port.shape, port.count()) {
+            (_, Some(count)) => quote!(slices_mut::<#token, { #count }>(#first, &#info)),
+            (Shape::Slice { .. }, None) => quote!(slice_mut::<#token>(#first, &#info)),
+            _ if port.by_reference => quote!(items_mut::<#token, #item>(#first, &#info)),
+            _ => quote!(room::<#token, #item>(#first)),
+        }
+    }
+}
