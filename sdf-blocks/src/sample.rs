@@ -58,6 +58,19 @@ pub trait Parts: Sized {
 /// The top three bits of the exponent. An integer test leaves the floating-point units free.
 const LOUD: u32 = 0x7000_0000;
 
+/// Applies `step` in `f64` to each part of `x`, with the state of that part.
+#[inline(always)]
+pub(crate) fn map_parts<T: Sample, S>(
+    mut x: T,
+    states: &mut [S; 2],
+    step: impl Fn(f64, &mut S) -> f64,
+) -> T {
+    for (part, state) in T::floats_mut(core::slice::from_mut(&mut x)).iter_mut().zip(states) {
+        *part = step(f64::from(*part), state) as f32;
+    }
+    x
+}
+
 impl Parts for f32 {
     const PARTS: usize = 1;
 

@@ -4,13 +4,21 @@ use alloc::vec::Vec;
 use core::f64::consts::TAU;
 
 use super::error::{require, require_frequency, require_length};
-use super::{Error, Window, lowpass, scaled_lowpass};
+use super::response::deviation;
+use super::sinc::scaled_lowpass;
+use super::{Error, Window};
+
+/// How many decibels beyond its first aim a design may go to meet its specification.
+const MOST_EXTRA: f64 = 20.0;
+/// The decibels that can be lost where a band is so narrow that the ripples of two edges add up.
+const NARROW_BANDS: f64 = 7.0;
 
 /// The odd length and the window with which [`lowpass`], [`highpass`](super::highpass) and
 /// [`bandpass`](super::bandpass) fall by `attenuation` decibels over a width of `transition`.
 ///
 /// The ripple in the pass band is as small as that in the stop band. Taps in `f32` hold a stop band
-/// down to about 150 dB.
+/// down to about 140 dB. It allows for any cutoffs whose transitions lie apart and between 0 and
+/// 0.5, so [`kaiser_lowpass`], which knows its edges and measures its taps, is mostly shorter.
 ///
 /// ```
 /// use sdf_blocks::design;
@@ -26,11 +34,19 @@ use super::{Error, Window, lowpass, scaled_lowpass};
 /// If `transition` is not between 0 and 0.5, `attenuation` is not from 10 to 200, or more than
 /// 2^24 taps would be needed.
 pub fn kaiser(transition: f64, attenuation: f64) -> Result<(usize, Window), Error> {
-    require_frequency("the transition width", transition)?;
+    estimate(transition, first_aim(attenuation)? + NARROW_BANDS)
+}
+
+/// The formulas are fits, which fall short by a few decibels, and by more for deep stop bands.
+fn first_aim(attenuation: f64) -> Result<f64, Error> {
     let known = (10.0..=200.0).contains(&attenuation);
     require(known, "the attenuation", attenuation, "from 10 to 200 dB")?;
-    // The formulas are fits, which fall short by a few decibels, and by more for deep stop bands.
-    let aim = attenuation.max(21.0) * 1.06 + 2.0;
+    Ok(attenuation.max(21.0) * 1.06 + 2.0)
+}
+
+/// Kaiser's formulas for a fall of `aim` decibels.
+fn estimate(transition: f64, aim: f64) -> Result<(usize, Window), Error> {
+    require_frequency("the transition width", transition)?;
     let beta = if aim > 50.0 {
         0.1102 * (aim - 8.7)
     } else {
@@ -43,6 +59,9 @@ pub fn kaiser(transition: f64, attenuation: f64) -> Result<(usize, Window), Erro
 
 /// A low-pass filter with a gain of 1 up to `pass`, and `attenuation` decibels down from `stop` on.
 ///
+/// The ripple in the pass band is as small as that in the stop band. The rounded taps are measured,
+/// and the filter is lengthened until both hold.
+///
 /// ```
 /// use sdf_blocks::design;
 ///
@@ -53,13 +72,13 @@ pub fn kaiser(transition: f64, attenuation: f64) -> Result<(usize, Window), Erro
 ///
 /// # Errors
 ///
-/// As [`kaiser`], and unless `0 < pass < stop <= 0.5`.
+/// As [`kaiser`], unless `0 < pass < stop <= 0.5`, and if `f32` taps cannot hold the attenuation,
+/// which happens from about 150 dB on.
 pub fn kaiser_lowpass(pass: f64, stop: f64, attenuation: f64) -> Result<Vec<f32>, Error> {
     require_frequency("the edge of the pass band", pass)?;
     let ordered = pass < stop && stop <= 0.5;
     require(ordered, "the edge of the stop band", stop, "above the pass band, and at most 0.5")?;
-    let (len, window) = kaiser(stop - pass, attenuation)?;
-    lowpass(len, (pass + stop) / 2.0, window)
+    Lowpass { pass, stop, attenuation }.design(1, 1.0, |len| len)
 }
 
 /// The taps with which a [`Resampler`](crate::Resampler) by `up / down` has a gain of 1.
@@ -80,7 +99,7 @@ pub fn kaiser_lowpass(pass: f64, stop: f64, attenuation: f64) -> Result<Vec<f32>
 ///
 /// # Errors
 ///
-/// As [`kaiser`], and if a factor is 0 or `passband` is not between 0 and 1.
+/// As [`kaiser_lowpass`], and if a factor is 0 or `passband` is not between 0 and 1.
 pub fn resampler(
     up: usize,
     down: usize,
@@ -89,17 +108,73 @@ pub fn resampler(
 ) -> Result<Vec<f32>, Error> {
     require(up > 0, "the interpolation", up, "at least 1")?;
     require(down > 0, "the decimation", down, "at least 1")?;
-    let (cutoff, len, window) = band_limit(0.5 / up.max(down) as f64, passband, attenuation)?;
-    scaled_lowpass((len / 2).next_multiple_of(down) * 2 + 1, cutoff, window, up as f64)
+    let lowpass = Lowpass::within(0.5 / up.max(down) as f64, passband, attenuation)?;
+    lowpass.design(1, up as f64, |len| (len / 2).next_multiple_of(down) * 2 + 1)
 }
 
-/// The cutoff, length and window that keep the fraction `passband` of `band`, and nothing above.
-pub(crate) fn band_limit(
-    band: f64,
-    passband: f64,
+/// The specification of a low-pass filter.
+pub(crate) struct Lowpass {
+    pass: f64,
+    stop: f64,
     attenuation: f64,
-) -> Result<(f64, usize, Window), Error> {
-    require(0.0 < passband && passband < 1.0, "the pass band", passband, "between 0 and 1")?;
-    let (len, window) = kaiser(band * (1.0 - passband), attenuation)?;
-    Ok((band * (1.0 + passband) / 2.0, len, window))
+}
+
+impl Lowpass {
+    /// Keeps the fraction `passband` of `band`, and nothing above.
+    pub(crate) fn within(band: f64, passband: f64, attenuation: f64) -> Result<Self, Error> {
+        require(0.0 < passband && passband < 1.0, "the pass band", passband, "between 0 and 1")?;
+        Ok(Self { pass: band * passband, stop: band, attenuation })
+    }
+
+    /// About how many taps it takes.
+    pub(crate) fn span(&self) -> Result<usize, Error> {
+        Ok(estimate(self.stop - self.pass, first_aim(self.attenuation)?)?.0)
+    }
+
+    /// Taps that meet it, for `phases` times the sample rate. `lengthen` may round a length up.
+    pub(crate) fn design(
+        &self,
+        phases: usize,
+        gain: f64,
+        lengthen: impl Fn(usize) -> usize,
+    ) -> Result<Vec<f32>, Error> {
+        let [pass, stop] = [self.pass, self.stop].map(|edge| edge / phases as f64);
+        let tolerance = gain * libm::pow(10.0, -self.attenuation / 20.0);
+        let first = first_aim(self.attenuation)?;
+        let mut aim = first;
+        loop {
+            let (span, window) = estimate(self.stop - self.pass, aim)?;
+            let len = (lengthen(span) - 1).saturating_mul(phases).saturating_add(1);
+            let taps = scaled_lowpass(len, (pass + stop) / 2.0, window, gain)?;
+            let passed = ripple(&taps, gain, pass, 0.0, tolerance);
+            let stopped = ripple(&taps, 0.0, stop, 0.5, tolerance);
+            let shortfall = 20.0 * libm::log10(passed.max(stopped) / tolerance);
+            if shortfall <= 0.0 {
+                return Ok(taps);
+            }
+            aim += shortfall + 0.5;
+            let rule = "lower: the rounding of f32 taps allows about 150 dB";
+            require(aim <= first + MOST_EXTRA, "the attenuation", self.attenuation, rule)?;
+        }
+    }
+}
+
+/// How far the gain strays from `aim` in the band from `edge`, beside the transition, to `end`.
+fn ripple(taps: &[f32], aim: f64, edge: f64, end: f64, tolerance: f64) -> f64 {
+    // The window's ripples are highest in the first lobes. Steps of 1/32 of a lobe read the
+    // narrowest of them 3 % low at most.
+    let lobe = 1.0 / taps.len() as f64;
+    let beyond = edge + (end - edge).clamp(-4.0 * lobe, 4.0 * lobe);
+    let near = 1.03 * deviation(taps, aim, edge, beyond, 128);
+    // Rounding adds its error anywhere, but never more than this.
+    let size: f64 = taps.iter().map(|&tap| f64::from(tap.abs())).sum();
+    if near + size * f64::from(f32::EPSILON) / 2.0 <= tolerance {
+        return near;
+    }
+    // That error comes mostly from the few largest taps, so a long filter can be read in fewer
+    // steps than it has lobes, with a margin.
+    let steps = 1 + (8.0 * (end - beyond).abs() / lobe) as usize;
+    let affordable = ((1 << 25) / taps.len()).max(1024);
+    let margin = if steps <= affordable { 1.03 } else { 1.5 };
+    near.max(margin * deviation(taps, aim, beyond, end, steps.min(affordable)))
 }

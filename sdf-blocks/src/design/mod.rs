@@ -1,7 +1,8 @@
 //! Windows, and the taps and coefficients of filters.
 //!
 //! A frequency is in cycles per sample: hertz over the sample rate, so 0.5 is the Nyquist
-//! frequency. Everything is computed in `f64` and rounded once.
+//! frequency. Everything is computed in `f64` and rounded once. A design from a specification is
+//! then measured, and is an error if the rounded values miss it.
 //!
 //! ```
 //! use sdf_blocks::{Fir, design};
@@ -12,11 +13,15 @@
 //! # Ok::<(), design::Error>(())
 //! ```
 
+mod bilinear;
 #[cfg(feature = "equiripple")]
 mod equiripple;
 mod error;
 mod kaiser;
+pub mod precise;
 mod pulse;
+mod response;
+mod rounding;
 mod section;
 mod sinc;
 mod window;
@@ -33,5 +38,4 @@ pub use sinc::{bandpass, highpass, hilbert, lowpass};
 pub use window::Window;
 
 pub(crate) use error::require;
-pub(crate) use kaiser::band_limit;
-pub(crate) use sinc::scaled_lowpass;
+pub(crate) use kaiser::Lowpass;

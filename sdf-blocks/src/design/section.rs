@@ -1,10 +1,10 @@
-//! Recursive filters from analogue prototypes.
+//! Recursive filters from analogue prototypes, in `f32`.
 
 use alloc::vec::Vec;
-use core::f64::consts::{PI, SQRT_2};
+use core::f64::consts::PI;
 
-use super::Error;
-use super::error::{require, require_frequency};
+use super::error::require;
+use super::{Error, bilinear, rounding};
 
 /// The coefficients of a [`Biquad`](crate::Biquad):
 /// `y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]`.
@@ -38,8 +38,12 @@ pub struct Section {
 /// # Errors
 ///
 /// If `order` is not from 1 to 64, or `cutoff` is not between 0 and 0.5.
+/// If `f32` sections would be unstable or off by more than 1 dB, as happens within about 10^-4 of
+/// either end; [`precise`](super::precise) has the same design in `f64`.
 pub fn butterworth_lowpass(order: usize, cutoff: f64) -> Result<Vec<Section>, Error> {
-    butterworth(order, cutoff, [1.0, 0.0], [1.0, 0.0, 0.0])
+    let sections = bilinear::butterworth_lowpass(order, cutoff)?;
+    rounding::require_single(&sections, cutoff, "butterworth_lowpass")?;
+    Ok(sections.iter().map(rounding::round).collect())
 }
 
 /// As [`butterworth_lowpass`], for a high-pass filter with a gain of 1 at 0.5.
@@ -54,9 +58,11 @@ pub fn butterworth_lowpass(order: usize, cutoff: f64) -> Result<Vec<Section>, Er
 ///
 /// # Errors
 ///
-/// If `order` is not from 1 to 64, or `cutoff` is not between 0 and 0.5.
+/// As [`butterworth_lowpass`].
 pub fn butterworth_highpass(order: usize, cutoff: f64) -> Result<Vec<Section>, Error> {
-    butterworth(order, cutoff, [0.0, 1.0], [0.0, 0.0, 1.0])
+    let sections = bilinear::butterworth_highpass(order, cutoff)?;
+    rounding::require_single(&sections, cutoff, "butterworth_highpass")?;
+    Ok(sections.iter().map(rounding::round).collect())
 }
 
 /// A shelf that changes what lies below `corner` by `gain` decibels, and `corner` by half as many.
@@ -73,9 +79,12 @@ pub fn butterworth_highpass(order: usize, cutoff: f64) -> Result<Vec<Section>, E
 /// # Errors
 ///
 /// If `corner` is not between 0 and 0.5, or `gain` is not from -120 to 120.
+/// If an `f32` section would be unstable or off by more than 1 dB; [`precise`](super::precise) has
+/// the same design in `f64`.
 pub fn low_shelf(corner: f64, gain: f64) -> Result<Section, Error> {
-    let (a, middle) = shelf(corner, gain)?;
-    Ok(second_order([a * a, a * middle, a], [1.0, middle, a], corner))
+    let section = bilinear::low_shelf(corner, gain)?;
+    rounding::require_single(&[section], corner, "low_shelf")?;
+    Ok(rounding::round(&section))
 }
 
 /// As [`low_shelf`], for what lies above `corner`.
@@ -90,10 +99,11 @@ pub fn low_shelf(corner: f64, gain: f64) -> Result<Section, Error> {
 ///
 /// # Errors
 ///
-/// If `corner` is not between 0 and 0.5, or `gain` is not from -120 to 120.
+/// As [`low_shelf`].
 pub fn high_shelf(corner: f64, gain: f64) -> Result<Section, Error> {
-    let (a, middle) = shelf(corner, gain)?;
-    Ok(second_order([a, a * middle, a * a], [a, middle, 1.0], corner))
+    let section = bilinear::high_shelf(corner, gain)?;
+    rounding::require_single(&[section], corner, "high_shelf")?;
+    Ok(rounding::round(&section))
 }
 
 /// The de-emphasis of FM audio: an RC low-pass filter with a time constant of this many samples,
@@ -125,51 +135,6 @@ pub fn deemphasis(time_constant: f64) -> Result<Section, Error> {
     let root = |k: f64| (libm::sqrt(1.0 + k) - 1.0) / (libm::sqrt(1.0 + k) + 1.0);
     let (zero, pole) = (root(-c), root(4.0 * time_constant * time_constant - c));
     let gain = (1.0 - pole) / (1.0 - zero);
-    Ok(normalize([gain, -gain * zero, 0.0], [1.0, -pole, 0.0]))
-}
-
-/// The gain at the corner as a factor, and the coefficient of `s` that goes with it.
-fn shelf(corner: f64, gain: f64) -> Result<(f64, f64), Error> {
-    require_frequency("the corner", corner)?;
-    require(gain.abs() <= 120.0, "the gain", gain, "from -120 to 120 dB")?;
-    let factor = libm::pow(10.0, gain / 40.0);
-    Ok((factor, SQRT_2 * libm::sqrt(factor)))
-}
-
-/// `single` and `pair` are the numerators over one real pole and over two conjugate ones.
-fn butterworth(
-    order: usize,
-    cutoff: f64,
-    single: [f64; 2],
-    pair: [f64; 3],
-) -> Result<Vec<Section>, Error> {
-    require((1..=64).contains(&order), "the order", order, "from 1 to 64")?;
-    require_frequency("the cutoff", cutoff)?;
-    let odd = (order % 2 == 1).then(|| first_order(single, cutoff));
-    let pairs = (0..order / 2).rev().map(|k| {
-        let damping = libm::sin(PI * (2 * k + 1) as f64 / (2 * order) as f64);
-        second_order(pair, [1.0, 2.0 * damping, 1.0], cutoff)
-    });
-    Ok(odd.into_iter().chain(pairs).collect())
-}
-
-/// `(c0 + c1 s) / (1 + s)`, with `s = i` put at `corner`.
-fn first_order([c0, c1]: [f64; 2], corner: f64) -> Section {
-    let k = libm::tan(PI * corner);
-    normalize([c0 * k + c1, c0 * k - c1, 0.0], [k + 1.0, k - 1.0, 0.0])
-}
-
-/// The bilinear transform of a quotient of polynomials in `s`, lowest power first, with
-/// `s = i` put at `corner`.
-fn second_order(above: [f64; 3], below: [f64; 3], corner: f64) -> Section {
-    let k = libm::tan(PI * corner);
-    let [b, a] = [above, below].map(|[c0, c1, c2]| {
-        let (c0, c1) = (c0 * k * k, c1 * k);
-        [c0 + c1 + c2, 2.0 * (c0 - c2), c0 - c1 + c2]
-    });
-    normalize(b, a)
-}
-
-fn normalize(b: [f64; 3], [a0, a1, a2]: [f64; 3]) -> Section {
-    Section { b: b.map(|b| (b / a0) as f32), a: [a1, a2].map(|a| (a / a0) as f32) }
+    // Within the limit on the time constant, rounding moves the gain by less than 0.1 dB.
+    Ok(Section { b: [gain as f32, (-gain * zero) as f32, 0.0], a: [-pole as f32, 0.0] })
 }

@@ -23,7 +23,7 @@ pub fn lowpass(len: usize, cutoff: f64, window: Window) -> Result<Vec<f32>, Erro
     scaled_lowpass(len, cutoff, window, 1.0)
 }
 
-pub(crate) fn scaled_lowpass(
+pub(super) fn scaled_lowpass(
     len: usize,
     cutoff: f64,
     window: Window,

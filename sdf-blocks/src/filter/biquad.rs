@@ -5,7 +5,7 @@ use crate::design::Section;
 ///
 /// A chain of them fuses into one loop. Once its state has faded below 2^-95 it is exactly zero, so
 /// silence never costs the time that subnormal numbers do. Coefficients and state are `f32`: for a
-/// corner below about 0.001 cycles per sample, decimate first.
+/// corner below about 0.001 cycles per sample, use a [`PreciseBiquad`](crate::PreciseBiquad).
 ///
 /// - **Rates:** 1 in, 1 out. Stateful.
 /// - **Delay:** depends on the frequency.

@@ -1,8 +1,13 @@
+use super::slow_pole::SlowPole;
 use crate::Sample;
+
+/// Rounding can leave an offset of `2^-24 / (1 - pole)` of the signal, which here is 0.06 %.
+const SLOWEST_IN_F32: f32 = 0.9999;
 
 /// Removes a constant offset: `y[n] = x[n] - x[n - 1] + pole y[n - 1]`.
 ///
-/// Once its output has faded below 2^-95 it is exactly zero.
+/// Once its output has faded below 2^-95 it is exactly zero. With a pole above 0.9999 it works in
+/// `f64`, since in `f32` it would decay at the wrong rate.
 ///
 /// - **Rates:** 1 in, 1 out. Stateful.
 /// - **Delay:** next to none, well above the corner at `(1 - pole) / 2π` cycles per sample.
@@ -17,13 +22,15 @@ pub struct DcBlocker<T> {
     pole: f32,
     x: T,
     y: T,
+    slow: Option<SlowPole>,
 }
 
 impl<T: Sample> DcBlocker<T> {
     /// Makes the filter with its pole a little below 1, such as 0.995.
     #[must_use]
     pub fn new(pole: f32) -> Self {
-        Self { pole, x: T::default(), y: T::default() }
+        let slow = (pole > SLOWEST_IN_F32).then(|| SlowPole::new(1.0, pole.into()));
+        Self { pole, x: T::default(), y: T::default(), slow }
     }
 }
 
@@ -32,8 +39,11 @@ impl<T: Sample> DcBlocker<T> {
     /// Filters one sample.
     #[weight(1.2)]
     pub fn fire(&mut self, x: T) -> T {
-        self.y = self.y.scale_add(self.pole, x - self.x);
-        self.x = x;
+        let change = x - core::mem::replace(&mut self.x, x);
+        if let Some(slow) = &mut self.slow {
+            return slow.step(change);
+        }
+        self.y = self.y.scale_add(self.pole, change);
         if self.y.is_faint() {
             core::hint::cold_path();
             self.y = T::default();

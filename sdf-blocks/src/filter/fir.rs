@@ -1,6 +1,13 @@
+use alloc::vec::Vec;
+
 use crate::Sample;
 use crate::kernel::decimating::Decimating;
 use crate::kernel::sliding::Sliding;
+
+/// The most taps in one sum. A longer filter adds up segments, which keeps its rounding below 0.1 %.
+const SEGMENT: usize = 1 << 14;
+/// The outputs of such a filter that are computed at a time, on the stack.
+const PASS: usize = 128;
 
 /// A FIR filter with real taps, which may keep one output in `DECIMATION`.
 ///
@@ -28,6 +35,8 @@ pub struct Fir<T, const DECIMATION: usize = 1> {
 enum Taps<T, const DECIMATION: usize> {
     Sliding(Sliding),
     Decimating(Decimating<T, DECIMATION>),
+    /// The one for the newest samples comes first.
+    Segments(Vec<Fir<T, DECIMATION>>),
 }
 
 impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
@@ -36,6 +45,9 @@ impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
     pub fn new(taps: &[f32]) -> Self {
         const { assert!(DECIMATION > 0, "the decimation of a filter must be at least 1") };
         let taps = match DECIMATION {
+            _ if taps.len() > SEGMENT => {
+                Taps::Segments(taps.chunks(SEGMENT).map(Self::new).collect())
+            }
             1 => Taps::Sliding(Sliding::new::<T>(taps)),
             _ => Taps::Decimating(Decimating::new(taps)),
         };
@@ -49,6 +61,21 @@ impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
         match &self.taps {
             Taps::Sliding(taps) => taps.history(),
             Taps::Decimating(taps) => taps.history(),
+            Taps::Segments(all) => (all.len() - 1) * SEGMENT + all[all.len() - 1].history(),
+        }
+    }
+
+    #[inline(never)]
+    fn add_segments(&self, segments: &[Self], x: &[T], y: &mut [T]) {
+        let mut part = [T::default(); PASS];
+        for (pass, y) in y.chunks_mut(PASS).enumerate() {
+            y.fill(T::default());
+            for (index, segment) in segments.iter().enumerate() {
+                let start = self.history() - index * SEGMENT - segment.history();
+                let x = &x[start + pass * PASS * DECIMATION..];
+                segment.fire(&x[..segment.history() + y.len() * DECIMATION], &mut part[..y.len()]);
+                y.iter_mut().zip(&part).for_each(|(y, &part)| *y = *y + part);
+            }
         }
     }
 }
@@ -71,6 +98,7 @@ impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
                     taps.filter(x, y);
                 }
             }
+            Taps::Segments(segments) => self.add_segments(segments, x, y),
         }
     }
 }

@@ -4,6 +4,8 @@ use crate::Sample;
 
 /// Partial sums kept side by side, so that a dot product vectorises in one fixed order.
 const LANES: usize = 16;
+/// If a tap moves by less than this share of its error, rounding could stop it 0.1 % short.
+const SLOW: f32 = 1.0 / 16_384.0;
 
 /// An adaptive FIR filter, which learns by least mean squares to turn `x` into `desired`.
 ///
@@ -29,6 +31,10 @@ pub struct Lms<T> {
     taps: Vec<T>,
     /// What is added to the energy, if the step is divided by that.
     floor: Option<f32>,
+    /// The recent power of `x`, which with the step sets how fast the taps move.
+    power: f32,
+    /// While they move slowly, what rounding has kept from each tap (Kahan's summation).
+    residues: Vec<T>,
 }
 
 impl<T: Sample> Lms<T> {
@@ -36,7 +42,8 @@ impl<T: Sample> Lms<T> {
     /// well below 2 over the energy of `len` samples.
     #[must_use]
     pub fn new(len: usize, step: f32) -> Self {
-        Self { taps: vec![T::default(); len.max(1)], step, floor: None }
+        let taps = vec![T::default(); len.max(1)];
+        Self { residues: taps.clone(), taps, step, floor: None, power: 0.0 }
     }
 
     /// As [`new`](Self::new), but the step, from 0 to 2, is divided by the energy of the last `len`
@@ -59,6 +66,17 @@ impl<T: Sample> Lms<T> {
     #[must_use]
     pub fn history(&self) -> usize {
         self.taps.len() - 1
+    }
+
+    /// Adapts in steps that may be below the last bit of a tap.
+    #[cold]
+    fn creep(&mut self, push: T, window: &[T]) {
+        for ((tap, residue), &x) in self.taps.iter_mut().zip(&mut self.residues).zip(window) {
+            let change = push * x.conjugate() + *residue;
+            let moved = *tap + change;
+            *residue = change - (moved - *tap);
+            *tap = moved;
+        }
     }
 }
 
@@ -83,6 +101,13 @@ impl<T: Sample> Lms<T> {
             }
             if error[n].power().is_finite() {
                 let push = error[n] * step;
+                // The limits keep it finite, and above the subnormal numbers.
+                let newest = window[window.len() - 1].power().clamp(1e-20, 1e20);
+                self.power = 0.99 * self.power + 0.01 * newest;
+                if step > 0.0 && step * self.power < SLOW {
+                    self.creep(push, window);
+                    continue;
+                }
                 for (tap, &x) in self.taps.iter_mut().zip(window) {
                     *tap = *tap + push * x.conjugate();
                 }

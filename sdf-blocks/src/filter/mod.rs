@@ -11,7 +11,9 @@ mod lms;
 mod moving_average;
 mod one_pole;
 mod polyphase;
+mod precise_biquad;
 mod resampler;
+pub(crate) mod slow_pole;
 mod translating_fir;
 
 pub use biquad::Biquad;
@@ -25,5 +27,6 @@ pub use lms::Lms;
 pub use moving_average::MovingAverage;
 pub use one_pole::OnePole;
 pub use polyphase::Polyphase;
+pub use precise_biquad::PreciseBiquad;
 pub use resampler::{Interpolator, Resampler};
 pub use translating_fir::TranslatingFir;

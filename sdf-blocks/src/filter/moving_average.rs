@@ -2,6 +2,10 @@ use alloc::{vec, vec::Vec};
 
 use crate::Sample;
 
+/// The most samples that are added one by one. Longer sums are sums of such chunks, which keeps
+/// their rounding below 0.05 % for a length of 10^7.
+const CHUNK: usize = 4096;
+
 /// The mean of the last `len` samples, at a cost that does not grow with `len`.
 ///
 /// It never subtracts, so it does not drift as a running sum does, and a huge sample or a NaN is
@@ -21,8 +25,12 @@ pub struct MovingAverage<T> {
     /// from `next` on holds the sum of the samples after that place in the run before.
     slots: Vec<T>,
     next: usize,
-    /// The sum of this run so far.
+    /// Where this chunk ends. The slots up to there also hold `earlier`.
+    end: usize,
+    /// The sum of this chunk so far.
     head: T,
+    /// The sum of the chunks before it in this run.
+    earlier: T,
     scale: f32,
 }
 
@@ -31,8 +39,45 @@ impl<T: Sample> MovingAverage<T> {
     #[must_use]
     pub fn new(len: usize) -> Self {
         let slots = vec![T::default(); len.max(1)];
-        Self { next: 0, head: T::default(), scale: 1.0 / slots.len() as f32, slots }
+        Self {
+            next: 0,
+            end: slots.len().min(CHUNK),
+            head: T::default(),
+            earlier: T::default(),
+            scale: 1.0 / slots.len() as f32,
+            slots,
+        }
     }
+
+    /// Moves on, in a run of more than one chunk.
+    #[inline(always)]
+    fn next_chunk(&mut self) {
+        if self.next == self.slots.len() {
+            let mut later = T::default();
+            for chunk in self.slots.rchunks_mut(CHUNK) {
+                let sum = sum_backwards(chunk);
+                add_to_each(chunk, later);
+                later = later + sum;
+            }
+            self.next = 0;
+            self.end = CHUNK;
+            self.earlier = T::default();
+        } else {
+            self.end = self.slots.len().min(self.next + CHUNK);
+            self.earlier = self.earlier + self.head;
+            add_to_each(&mut self.slots[self.next..self.end], self.earlier);
+        }
+    }
+}
+
+/// Replaces each sample with the sum of those after it, and returns the sum of all.
+#[inline(always)]
+fn sum_backwards<T: Sample>(slots: &mut [T]) -> T {
+    slots.iter_mut().rev().fold(T::default(), |tail, slot| tail + core::mem::replace(slot, tail))
+}
+
+fn add_to_each<T: Sample>(slots: &mut [T], term: T) {
+    slots.iter_mut().for_each(|slot| *slot = *slot + term);
 }
 
 #[sdf_core::block]
@@ -43,12 +88,15 @@ impl<T: Sample> MovingAverage<T> {
         self.head = self.head + x;
         let sum = self.head + core::mem::replace(&mut self.slots[self.next], x);
         self.next += 1;
-        if self.next == self.slots.len() {
-            let mut tail = T::default();
-            for slot in self.slots.iter_mut().rev() {
-                tail = tail + core::mem::replace(slot, tail);
+        if self.next == self.end {
+            if self.slots.len() <= CHUNK {
+                sum_backwards(&mut self.slots);
+                self.next = 0;
+            } else {
+                core::hint::cold_path();
+                self.next_chunk();
             }
-            (self.next, self.head) = (0, T::default());
+            self.head = T::default();
         }
         sum * self.scale
     }

@@ -2,7 +2,7 @@ use alloc::{vec, vec::Vec};
 use core::f64::consts::TAU;
 
 use crate::Sample;
-use crate::design::{self, Error, require};
+use crate::design::{Error, Lowpass, require};
 use crate::kernel::dot::Branches;
 use crate::kernel::fractional::{self, Clock, EXTRA_BRANCHES};
 
@@ -61,24 +61,24 @@ impl<T: Sample> Polyphase<T> {
     ///
     /// # Errors
     ///
-    /// If a rate is 0, `passband` is not between 0 and 1, `attenuation` is not from 10 to 200, or
-    /// the filter would be too long.
+    /// If a rate is 0, `passband` is not between 0 and 1, `attenuation` is not from 10 to 200 or is
+    /// more than `f32` taps can hold, or the filter would be too long.
     pub fn between(from: u32, to: u32, passband: f64, attenuation: f64) -> Result<Self, Error> {
         require(from > 0, "the input rate", from, "at least 1")?;
         require(to > 0, "the output rate", to, "at least 1")?;
         let common = gcd(from, to);
         let (up, down) = (u64::from(to / common), u64::from(from / common));
         let band = 0.5 * f64::min(1.0, f64::from(to) / f64::from(from));
-        let (cutoff, span, window) = design::band_limit(band, passband, attenuation)?;
+        let lowpass = Lowpass::within(band, passband, attenuation)?;
+        let span = lowpass.span()?;
 
         // Half of the tolerance goes to the interpolation.
         let tolerance = libm::pow(10.0, -attenuation / 20.0) / 2.0;
         let enough = fractional::phases_for(TAU * band, tolerance).max(2);
         let phases = if up <= enough || up * span as u64 <= SMALL_TABLE { up } else { enough };
 
-        let lookahead = span / 2;
-        let len = usize::try_from(2 * lookahead as u64 * phases + 1).unwrap_or(usize::MAX);
-        let taps = design::scaled_lowpass(len, cutoff / phases as f64, window, phases as f64)?;
+        let taps = lowpass.design(phases as usize, phases as f64, |len| len)?;
+        let lookahead = taps.len() / 2 / phases as usize;
         Ok(Self::with_taps(up, down, phases, &taps, lookahead))
     }
 

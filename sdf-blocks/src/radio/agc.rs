@@ -2,6 +2,7 @@ use core::marker::PhantomData;
 
 use crate::Sample;
 use crate::elementary::sqrt;
+use crate::filter::slow_pole::SlowPole;
 
 /// Automatic gain control: scales a signal so that its RMS approaches a target.
 ///
@@ -24,6 +25,7 @@ pub struct Agc<T> {
     power: f32,
     /// The power at which the gain is greatest.
     floor: f32,
+    slow: Option<SlowPole>,
     sample: PhantomData<T>,
 }
 
@@ -33,7 +35,12 @@ impl<T: Sample> Agc<T> {
     #[must_use]
     pub fn new(target: f32, alpha: f32, max_gain: f32) -> Self {
         let floor = ((target / max_gain) * (target / max_gain)).max(1e-30);
-        Self { target, alpha, power: (target * target).max(floor), floor, sample: PhantomData }
+        let power = (target * target).max(floor);
+        let mut slow = SlowPole::smoothing(alpha);
+        if let Some(slow) = &mut slow {
+            slow.set(power);
+        }
+        Self { target, alpha, power, floor, slow, sample: PhantomData }
     }
 
     /// The gain that the last sample got.
@@ -50,8 +57,17 @@ impl<T: Sample> Agc<T> {
     #[weight(3)]
     pub fn fire(&mut self, x: T) -> T {
         if x.power().is_finite() {
-            let power = self.alpha * x.power() + (1.0 - self.alpha) * self.power;
-            self.power = if power > self.floor { power } else { self.floor };
+            if let Some(slow) = &mut self.slow {
+                self.power = slow.step(x.power());
+                if self.power < self.floor {
+                    core::hint::cold_path();
+                    self.power = self.floor;
+                    slow.set(self.floor);
+                }
+            } else {
+                let power = self.alpha * x.power() + (1.0 - self.alpha) * self.power;
+                self.power = if power > self.floor { power } else { self.floor };
+            }
         }
         x * self.gain()
     }

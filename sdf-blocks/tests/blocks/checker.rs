@@ -232,3 +232,14 @@ impl<'a, B, In: Token, Out: Token> Check<'a, B, In, Out> {
         y
     }
 }
+
+/// The settings of a property test with so many cases, which are the same in every run.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -1,11 +1,14 @@
 //! Every block against a naive reference, through the one checker in `checker`.
 
+mod accumulation;
 mod arithmetic;
 mod callback;
 mod checker;
 mod coding;
 mod design;
 mod endpoint;
+#[cfg(feature = "equiripple")]
+mod equiripple;
 mod fir;
 mod gmsk;
 mod graphs;
@@ -16,6 +19,8 @@ mod radio;
 mod realtime;
 mod recursive;
 mod resampling;
+#[cfg(feature = "std")]
+mod specifications;
 #[cfg(feature = "std")]
 mod spectral;
 #[cfg(feature = "std")]

@@ -47,3 +47,16 @@ pub fn recurse(b: &[f32], a: &[f32], x: &[Exact]) -> Vec<Exact> {
 pub fn response<T: Token>(x: &[T], frequency: f64) -> Exact {
     x.iter().enumerate().map(|(n, x)| x.exact() * turn(-frequency * n as f64)).sum()
 }
+
+/// How far the gain of `taps` strays from `aim` between `low` and `high`, edges included. It reads
+/// a padded transform, with at least 32 points to a ripple.
+#[cfg(feature = "std")]
+pub fn worst_error(taps: &[f32], low: f64, high: f64, aim: f64) -> f64 {
+    let len = (32 * taps.len()).next_power_of_two();
+    let mut spectrum = exact(taps);
+    spectrum.resize(len, Exact::ZERO);
+    rustfft::FftPlanner::new().plan_fft_forward(len).process(&mut spectrum);
+    let inner = (0..=len / 2).filter(|&bin| (low..=high).contains(&(bin as f64 / len as f64)));
+    let gains = inner.map(|bin| spectrum[bin]).chain([low, high].map(|f| response(taps, f)));
+    gains.map(|gain| (gain.norm() - aim).abs()).fold(0.0, f64::max)
+}

@@ -1,5 +1,5 @@
-use sdf_blocks::design::{self, Section};
-use sdf_blocks::{Biquad, Complex32, DcBlocker, MovingAverage, OnePole, Sample};
+use sdf_blocks::design::{self, Section, precise};
+use sdf_blocks::{Biquad, Complex32, DcBlocker, MovingAverage, OnePole, PreciseBiquad, Sample};
 
 use crate::checker::{Check, Token};
 use crate::naive::{convolve, recurse};
@@ -9,6 +9,17 @@ fn check_all<T: Sample + Token>() {
     Check::samples(|| Biquad::<T>::new(section), Biquad::fire)
         .in_graph()
         .against(2e-6, |x| recurse(&section.b, &section.a, x));
+    let wide = precise::Section { b: section.b.map(f64::from), a: section.a.map(f64::from) };
+    Check::samples(|| PreciseBiquad::<T>::new(wide), PreciseBiquad::fire)
+        .in_graph()
+        .against(2e-7, |x| recurse(&section.b, &section.a, x));
+    let slow = 1.0 / 65_536.0;
+    Check::samples(|| OnePole::<T>::new(slow), OnePole::fire)
+        .in_graph()
+        .against(1e-9, |x| recurse(&[slow], &[slow - 1.0], x));
+    Check::samples(|| DcBlocker::<T>::new(1.0 - slow), DcBlocker::fire)
+        .in_graph()
+        .against(2e-5, |x| recurse(&[1.0, -1.0], &[slow - 1.0], x));
     Check::samples(|| OnePole::<T>::new(0.25), OnePole::fire)
         .in_graph()
         .against(1e-6, |x| recurse(&[0.25], &[-0.75], x));
@@ -51,6 +62,8 @@ fn an_impulse_decays_to_exactly_zero() {
     let (mut one_pole, mut blocker) = (OnePole::new(0.002), DcBlocker::new(0.998));
     assert_dies_away(|x| one_pole.fire(x));
     assert_dies_away(|x| blocker.fire(x));
+    let mut wide = PreciseBiquad::new(precise::butterworth_lowpass(2, 0.004).unwrap()[0]);
+    assert_dies_away(|x| wide.fire(x));
     for cutoff in [0.004, 0.03, 0.25, 0.496] {
         for design in [design::butterworth_lowpass, design::butterworth_highpass] {
             let mut chain: Vec<_> =
