@@ -20,6 +20,10 @@ pub const TAIL: usize = 2 * PULSE_REACH + 4;
 /// The Es/N0 that soft bits are scaled for: 6.5 dB, where the code just begins to work.
 const SIGNAL_TO_NOISE: f32 = 4.5;
 
+/// The symbols that the last frame may lack. The matched filter holds some back, and the LDPC code
+/// makes up for them.
+const ERASED_TAIL: usize = 256;
+
 type Ldpc = LdpcDecoder<FECFRAME, BCH_WORD, 32>;
 
 /// Sends the frames that it finds down a link.
@@ -42,6 +46,7 @@ impl Synchroniser {
 
     fn finish(&mut self) -> Result<(), LinkError> {
         self.timing.finish(&mut self.symbols);
+        self.symbols.extend([Complex32::ZERO; ERASED_TAIL]);
         self.pass_on()?;
         self.link.finish()
     }

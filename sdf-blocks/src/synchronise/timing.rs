@@ -44,6 +44,11 @@ impl SymbolTiming {
 
     /// Takes any number of samples, and appends the symbols that are now known.
     pub fn push(&mut self, samples: &[Complex32], symbols: &mut Vec<Complex32>) {
+        self.advance(samples, usize::MAX, symbols);
+    }
+
+    /// As `push`, for a stream that ends `end` samples after the start of the next block.
+    fn advance(&mut self, samples: &[Complex32], end: usize, symbols: &mut Vec<Complex32>) {
         self.samples.extend(
             samples
                 .iter()
@@ -75,8 +80,9 @@ impl SymbolTiming {
                 [((block + 1) * BLOCK).wrapping_add_signed(whole as isize - 1)..]
                 .as_chunks::<4>()
                 .0;
+            let left = end.saturating_add_signed(-((block * BLOCK) as isize + whole as isize));
             symbols.extend(
-                fours[..count]
+                fours[..count.min(left.div_ceil(4))]
                     .iter()
                     .map(|x| x[0] * cubic[0] + x[1] * cubic[1] + x[2] * cubic[2] + x[3] * cubic[3]),
             );
@@ -86,9 +92,15 @@ impl SymbolTiming {
         self.tones.drain(..ready);
     }
 
-    /// Ends the stream as if silence followed, and appends the last symbols. It is then as new.
+    /// Ends the stream, and appends the symbols up to its last sample. It is then as new.
     pub fn finish(&mut self, symbols: &mut Vec<Complex32>) {
-        (0..REACH + 2).for_each(|_| self.push(&[Complex32::ZERO; BLOCK], symbols));
+        let mut silence = 0;
+        // Silence completes the estimates of the last blocks, and gives no symbols itself.
+        for _ in 0..REACH + 2 {
+            let end = (self.samples.len() - BLOCK).saturating_sub(silence);
+            self.advance(&[Complex32::ZERO; BLOCK], end, symbols);
+            silence += BLOCK;
+        }
         *self = Self::new();
     }
 }

@@ -25,3 +25,4 @@ mod specifications;
 mod spectral;
 #[cfg(feature = "std")]
 mod threads;
+mod timing;
