@@ -1,7 +1,8 @@
 //! Signal processing and file blocks for `sdf-core` graphs.
 //!
 //! The blocks are at the root of the crate, and [`design`] makes their taps and coefficients. A
-//! frequency is in cycles per sample, which is hertz over the sample rate.
+//! frequency is in cycles per sample, which is hertz over the sample rate; [`Tone::from_hertz`] and
+//! [`Mixer::from_hertz`] take those two instead.
 //!
 //! ```
 //! use sdf_blocks::{Complex32, Fir, FmDemod, design};

@@ -1,10 +1,19 @@
 //! The phase accumulator behind tones, mixers and modulators.
 
 use crate::Complex32;
+use crate::design::{Error, require};
 use crate::elementary::phasor;
 
 /// One turn. The phase wraps as the integer does, so rounding errors never add up.
 const TURN: f64 = (1u128 << 64) as f64;
+
+/// A frequency in hertz as cycles per sample, if that sample rate can carry it.
+pub(crate) fn cycles_per_sample(hertz: f64, rate: f64) -> Result<f64, Error> {
+    require(rate > 0.0 && rate.is_finite(), "the sample rate", rate, "above 0, and finite")?;
+    let rule = alloc::format!("within ±{} Hz, half the sample rate", rate / 2.0);
+    require(hertz.abs() <= rate / 2.0, "the frequency", hertz, &rule)?;
+    Ok(hertz / rate)
+}
 
 /// A fraction of a turn as a phase. What is not finite counts as 0.
 pub(crate) fn phase_of(turns: f64) -> u64 {

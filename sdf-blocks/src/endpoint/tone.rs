@@ -1,7 +1,7 @@
 use core::marker::PhantomData;
 
-use crate::Sample;
-use crate::oscillator::{Oscillator, phase_of};
+use crate::oscillator::{Oscillator, cycles_per_sample, phase_of};
+use crate::{Sample, design};
 
 /// An endless tone: `amplitude exp(2πi frequency n)`, or the cosine that is its real part.
 ///
@@ -10,8 +10,10 @@ use crate::oscillator::{Oscillator, phase_of};
 /// - **Rates:** 1 out.
 ///
 /// ```
-/// let mut tone: sdf_blocks::Tone<f32> = sdf_blocks::Tone::new(0.25, 2.0);
+/// // 12 kHz at 48 kHz, with an amplitude of 2.
+/// let mut tone: sdf_blocks::Tone<f32> = sdf_blocks::Tone::from_hertz(12e3, 48e3, 2.0)?;
 /// assert_eq!([(); 4].map(|()| tone.fire()), [2.0, 0.0, -2.0, 0.0]);
+/// # Ok::<(), sdf_blocks::design::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Tone<T> {
@@ -23,7 +25,17 @@ pub struct Tone<T> {
 }
 
 impl<T: Sample> Tone<T> {
-    /// Makes a tone of `frequency` cycles per sample, which is hertz over the sample rate.
+    /// Makes a tone of `hertz` at `rate` samples a second.
+    ///
+    /// # Errors
+    ///
+    /// If `rate` is not positive, or the frequency is more than half of it.
+    pub fn from_hertz(hertz: f64, rate: f64, amplitude: f32) -> Result<Self, design::Error> {
+        Ok(Self::new(cycles_per_sample(hertz, rate)?, amplitude))
+    }
+
+    /// Makes a tone of `frequency` cycles per sample, **not hertz**. Whole cycles make no
+    /// difference, so `Tone::new(440.0, 1.0)` is a constant.
     #[must_use]
     pub fn new(frequency: f64, amplitude: f32) -> Self {
         let oscillator = Oscillator::default();
@@ -37,7 +49,7 @@ impl<T: Sample> Tone<T> {
         self
     }
 
-    /// Retunes, without a jump in phase.
+    /// Retunes to `frequency` cycles per sample, without a jump in phase.
     pub fn set_frequency(&mut self, frequency: f64) {
         self.step = phase_of(frequency);
     }

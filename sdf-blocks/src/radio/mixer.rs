@@ -1,5 +1,5 @@
-use crate::Complex32;
-use crate::oscillator::{Oscillator, phase_of};
+use crate::oscillator::{Oscillator, cycles_per_sample, phase_of};
+use crate::{Complex32, design};
 
 /// Moves the spectrum up by a frequency: `y[n] = x[n] exp(2πi frequency n)`.
 ///
@@ -12,8 +12,10 @@ use crate::oscillator::{Oscillator, phase_of};
 /// ```
 /// use sdf_blocks::{Complex32, Mixer};
 ///
-/// let mut mixer = Mixer::new(-0.25);
+/// // Down by 25 kHz, at 100 kS/s.
+/// let mut mixer = Mixer::from_hertz(-25e3, 100e3)?;
 /// assert_eq!([Complex32::ONE, Complex32::I].map(|x| mixer.fire(x)), [Complex32::ONE; 2]);
+/// # Ok::<(), sdf_blocks::design::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Mixer {
@@ -22,13 +24,23 @@ pub struct Mixer {
 }
 
 impl Mixer {
-    /// Makes the mixer for a shift of `frequency` cycles per sample; a negative one moves down.
+    /// Makes the mixer for a shift of `hertz` at `rate` samples a second; a negative one moves down.
+    ///
+    /// # Errors
+    ///
+    /// If `rate` is not positive, or the shift is more than half of it.
+    pub fn from_hertz(hertz: f64, rate: f64) -> Result<Self, design::Error> {
+        cycles_per_sample(hertz, rate).map(Self::new)
+    }
+
+    /// Makes the mixer for a shift of `frequency` cycles per sample, **not hertz**. Whole cycles
+    /// make no difference, so `Mixer::new(-25e3)` shifts nothing.
     #[must_use]
     pub fn new(frequency: f64) -> Self {
         Self { oscillator: Oscillator::default(), step: phase_of(frequency) }
     }
 
-    /// Retunes, without a jump in phase.
+    /// Retunes to `frequency` cycles per sample, without a jump in phase.
     pub fn set_frequency(&mut self, frequency: f64) {
         self.step = phase_of(frequency);
     }

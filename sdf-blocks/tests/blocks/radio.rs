@@ -1,6 +1,6 @@
 use std::f64::consts::{SQRT_2, TAU};
 
-use sdf_blocks::{Agc, AmDemod, AmMod, Complex32, FmDemod, FmMod, Mixer, Pll, Sample};
+use sdf_blocks::{Agc, AmDemod, AmMod, Complex32, FmDemod, FmMod, Mixer, Pll, Sample, Tone};
 
 use crate::checker::{Check, Exact, Token};
 use crate::naive::{map, turn};
@@ -124,5 +124,22 @@ fn pll_locks_and_coasts_through_nan_and_silence() {
             _ => Complex32::near(carrier * 1e-3),
         });
         assert!(n < 1000 || (y.exact() - carrier).norm() < 1e-4, "sample {n}");
+    }
+}
+
+#[test]
+fn mixers_and_tones_take_hertz_and_refuse_what_the_rate_cannot_carry() {
+    let mut mixer = Mixer::from_hertz(-25e3, 2.4e6).unwrap();
+    let mut tone = Tone::<Complex32>::from_hertz(440.0, 48e3, 2.0).unwrap();
+    for n in (0..1000).map(f64::from) {
+        assert!((mixer.fire(Complex32::ONE).exact() - turn(-n / 96.0)).norm() < 1e-6);
+        assert!((tone.fire().exact() - 2.0 * turn(n * 11.0 / 1200.0)).norm() < 1e-6);
+    }
+    assert_eq!(
+        Tone::<f32>::from_hertz(48e3, 440.0, 1.0).unwrap_err().to_string(),
+        "the frequency is 48000, but must be within ±220 Hz, half the sample rate"
+    );
+    for (hertz, rate) in [(0.0, 0.0), (1.0, -8.0), (f64::NAN, 8.0), (1.0, f64::INFINITY)] {
+        assert!(Mixer::from_hertz(hertz, rate).is_err());
     }
 }
