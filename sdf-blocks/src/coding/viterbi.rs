@@ -11,7 +11,7 @@ const LANES: usize = 16;
 /// - **Rates:** `N × (BITS + K - 1)` in, `BITS` out.
 ///
 /// ```
-/// let decoder = sdf_blocks::ViterbiDecoder::<1, 3, 2>::new([0b111, 0b101]);
+/// let decoder = sdf_blocks::ViterbiDecoder::<1, 3, 2>::from_generators([0o7, 0o5]);
 /// let (mut bit, mut scratch) = ([0], vec![0; decoder.scratch()]);
 /// // The code of a 1 is 111011. Its first bit arrives wrong.
 /// decoder.fire(&[90, -90, -90, 90, -90, -90], &mut bit, &mut scratch);
@@ -29,7 +29,13 @@ impl<const BITS: usize, const K: usize, const N: usize> ViterbiDecoder<BITS, K, 
     /// Below the metric of any real path, with room to fall as far again.
     const UNREACHED: i32 = i32::MIN / 2;
 
-    /// Takes the polynomials of the encoder.
+    /// Takes the generators of [`ConvolutionalEncoder::from_generators`], such as `[0o171, 0o133]`.
+    #[must_use]
+    pub fn from_generators(generators: [u32; N]) -> Self {
+        Self::new(ConvolutionalEncoder::<BITS, K, N>::from_generators(generators).polynomials)
+    }
+
+    /// Takes the polynomials of [`ConvolutionalEncoder::new`].
     #[must_use]
     pub fn new(polynomials: [u32; N]) -> Self {
         const { assert!(Self::CODED < 1 << 22, "a frame has fewer than 2^22 coded bits") };
@@ -40,6 +46,18 @@ impl<const BITS: usize, const K: usize, const N: usize> ViterbiDecoder<BITS, K, 
                 .collect()
         };
         Self { signs: core::array::from_fn(signs) }
+    }
+
+    /// Sets which outputs the encoder inverts.
+    #[must_use]
+    pub fn with_inverted(mut self, inverted: [bool; N]) -> Self {
+        for (signs, inverted) in self.signs.iter_mut().zip(inverted) {
+            // An empty register sends a 1 only on an inverted output.
+            if (signs[0] < 0) != inverted {
+                signs.iter_mut().for_each(|sign| *sign = -*sign);
+            }
+        }
+        self
     }
 
     /// How much working space `fire` needs.

@@ -54,10 +54,27 @@ fn the_encoder_convolves_each_frame_alone() {
     assert_eq!(coded, bits.chunks(8).flat_map(convolve).collect::<Vec<_>>());
 }
 
+/// Receivers of CCSDS telemetry search for this word: the sync marker 1ACFFC1D after the code.
+#[test]
+fn the_ccsds_sync_marker_has_its_known_code() {
+    let marker: [u8; 32] = std::array::from_fn(|bit| (0x1acf_fc1d >> (31 - bit) & 1) as u8);
+    let generators = [0o171, 0o133];
+    let encoder = ConvolutionalEncoder::<32, 7, 2>::from_generators(generators);
+    let mut coded = [0; 76];
+    encoder.with_inverted([false, true]).fire(&marker, &mut coded);
+    assert_eq!(number(&coded[..64]), 0x5608_1c97_1aa7_3d3e);
+
+    let mut soft = coded.map(|bit| 50 - 100 * bit as i8);
+    [3, 4, 40, 75].into_iter().for_each(|wrong| soft[wrong] *= -1);
+    let decoder = ViterbiDecoder::<32, 7, 2>::from_generators(generators);
+    let decoder = decoder.with_inverted([true, true]).with_inverted([false, true]);
+    let mut bits = [0; 32];
+    decoder.fire(&soft, &mut bits, &mut vec![0; decoder.scratch()]);
+    assert_eq!(bits, marker);
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 20, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::checker::seeded(20))]
 
     #[test]
     fn viterbi_finds_the_likeliest_of_all_frames(frames in array::uniform3(proptest::collection::vec(any::<i8>(), 42))) {
