@@ -1,25 +1,21 @@
 //! Which code to use.
 
-use std::{
-    io::BufRead,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
 use sdf_blocks::LdpcCode;
 
-use crate::console::{Failure, Lines, blame, open_beside};
-
-const MOST_ENTRIES: usize = 1 << 20;
+use super::matrix;
+use crate::console::{Failure, blame, open_beside};
 
 #[derive(Debug, clap::Args)]
 pub struct Choice {
     /// A standard code, such as 802.11n-5/6 or dvbs2-short-8/9
     #[arg(long, value_name = "NAME", default_value = "802.15.3c-1/2")]
     code: String,
-    /// Your own base matrix: a line of shifts for each block row, with -1 for a block of zeros
-    #[arg(long, value_name = "FILE", conflicts_with = "code", requires = "lift")]
+    /// Your own matrix: an alist file, AFF3CT's .qc, or a line of shifts for each block row, with -1 for a block of zeros
+    #[arg(long, value_name = "FILE", conflicts_with = "code")]
     matrix: Option<PathBuf>,
-    /// The size of its blocks
+    /// The size of the blocks, for a file of shifts alone
     #[arg(long, value_name = "Z", requires = "matrix")]
     lift: Option<usize>,
     /// The most iterations for a frame
@@ -34,30 +30,12 @@ impl Choice {
 
     /// The code, unless writing `output` would destroy its matrix.
     pub fn load(&self, output: Option<&PathBuf>) -> Result<LdpcCode, Failure> {
-        let (Some(path), Some(lift)) = (&self.matrix, self.lift) else {
+        let Some(path) = &self.matrix else {
             return Ok(LdpcCode::named(&self.code)?);
         };
         let reader = open_beside(path, output.map_or(Path::new(""), PathBuf::as_path))?;
-        let code = parse(reader).and_then(|rows| Ok(LdpcCode::quasi_cyclic(&rows, lift)?));
-        code.map_err(|cause| blame(path, cause))
+        matrix::read(reader, self.lift).map_err(|cause| blame(path, cause))
     }
-}
-
-fn parse(reader: impl BufRead) -> Result<Vec<Vec<i32>>, Failure> {
-    let (mut lines, mut rows, mut entries) = (Lines::new(reader)?, Vec::new(), 0);
-    while let Some(line) = lines.read()? {
-        let words = line.split('#').next().unwrap_or_default().split([' ', '\t', ',', ';']);
-        let row: Result<Vec<i32>, _> =
-            words.filter(|word| !word.is_empty()).map(str::parse).collect();
-        let row =
-            row.map_err(|_| format!("line {} is not a row of whole numbers", lines.number))?;
-        entries += row.len();
-        if entries > MOST_ENTRIES {
-            return Err(format!("a base matrix has at most {MOST_ENTRIES} entries").into());
-        }
-        rows.extend((!row.is_empty()).then_some(row));
-    }
-    Ok(rows)
 }
 
 /// Calls a function that is generic over the room for a frame and the lanes, with the least room

@@ -92,6 +92,15 @@ fn decode<const N: usize, const LANES: usize>(
     }
     file.finish()?;
     let mut report = Report::default();
+    let moved = code.information_positions().enumerate().filter(|(bit, place)| bit != place);
+    let moved: Vec<_> = moved.map(|(bit, place)| format!("{bit} from {place}")).collect();
+    if !moved.is_empty() {
+        report.note(format!(
+            "the last columns of the matrix have no inverse, so these information bits come from \
+             other places in the codeword, counted from 0: {}",
+            moved.join(", ")
+        ));
+    }
     report.summary = format!(
         "{}: {frames} frames, of which {failed} fail their checks",
         arguments.output.display()

@@ -6,6 +6,7 @@ mod cluster;
 mod decode;
 mod explore;
 pub mod fer;
+mod matrix;
 mod plot;
 
 use clap::{Parser, Subcommand};

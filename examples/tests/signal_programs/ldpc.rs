@@ -26,7 +26,7 @@ fn decode_takes_any_number_of_frames_and_a_matrix_of_your_own() {
     shell.fails("ldpc decode --code 802.15.3c-1/2 in.f32 b.txt", &["in.f32", "36 of the 672"]);
     shell.fails("ldpc decode --code 802.15.3c in.f32 b.txt", &["unknown code", "802.15.3c-7/8"]);
     shell.fails("ldpc decode --matrix words.txt --lift 4 in.f32 b.txt", &["words.txt", "line 1"]);
-    shell.fails("ldpc decode --matrix base.txt --lift 1 in.f32 b.txt", &["base.txt", "row 2"]);
+    shell.fails("ldpc decode --matrix base.txt in.f32 b.txt", &["base.txt", "needs --lift"]);
     shell.fails("ldpc decode --matrix base.txt --lift 4 in.f32 base.txt", &["replace an input"]);
 }
 
@@ -57,6 +57,51 @@ fn fer_depends_on_the_seed_alone_and_agrees_with_theory() {
         "{first}"
     );
     assert!(String::from_utf8(shell.get("p.svg")).unwrap().contains("a&lt;b&gt;&amp;.txt"));
+}
+
+/// `REPEAT` with a lift of 2, written out by hand. Its checks are 1 + 3, 2 + 4, 1 + 6 and 2 + 5.
+const ALIST: &str =
+    "6 4\n2 2\n2 2 1 1 1 1\n2 2 2 2\n1 3\n2 4\n1 0\n2 0\n4 0\n3 0\n1 3\n2 4\n1 6\n2 5\n";
+
+#[test]
+fn one_code_reads_the_same_in_every_format() {
+    let shell = Shell::new();
+    // 10, with the first copy of each bit wrong.
+    shell.put("in.f32", floats(&[1.0, -1.0, -9.0, 9.0, 9.0, -9.0]));
+    for (text, lift) in [
+        (REPEAT, "--lift 2"),
+        ("4 6 -1\n2 -1 7\n", "--lift 2"),
+        ("3 2 2\n\n0 0 -1\n0 -1 1\n", ""),
+        ("3 2 2\r\n0 0 -1\r\n0 -1 3\r\n\r\n1 1 1\r\n", ""),
+        (ALIST, ""),
+        (&format!("# no padding\n{}", ALIST.replace(" 0", "")), ""),
+        // The checks come first.
+        ("4 6\n2 2\n2 2 2 2\n2 2 1 1 1 1\n1 3\n2 4\n1 6\n2 5\n1 3\n2 4\n1\n2\n4\n3\n", ""),
+        // The last row is the sum of the others.
+        ("3 3 2\n0 0 -1\n0 -1 1\n-1 0 1\n", ""),
+    ] {
+        shell.put("matrix", text);
+        shell.run(format!("ldpc decode in.f32 out.txt --matrix matrix {lift}").trim());
+        assert_eq!(shell.get("out.txt"), b"10\n", "{text}");
+    }
+
+    for (text, lift, cause) in [
+        (&ALIST[..ALIST.len() - 4], "", "truncated"),
+        (&ALIST.replace("1 6", "1 7"), "", "line 13 has 7"),
+        (&ALIST.replace("1 6", "1 5"), "", "row 3 differs"),
+        (&format!("{ALIST}1 2"), "", "line 15 has more"),
+        (ALIST, "--lift 2", "leave out --lift"),
+        ("2000000000 2000000000\n", "", "at most 8192"),
+        ("3 2 2000000000\n0 0 -1\n0 -1 1\n", "", "at most 8192"),
+        ("4 1 2\n0 0 0 0\n", "--lift 3", "a lift of 2"),
+        ("3 2 2\n0 0 -1\n", "", "2 rows"),
+        ("3 2 2\n0 0 -1\n0 1\n", "", "line 3"),
+        ("3 2 2\n0 0 -1\n0 -1 1\n0 1 1\n", "", "puncturing"),
+        ("", "", "no matrix"),
+    ] {
+        shell.put("matrix", text);
+        shell.fails(format!("ldpc decode in.f32 b.txt --matrix matrix {lift}").trim(), &[cause]);
+    }
 }
 
 #[cfg(not(feature = "cluster"))]

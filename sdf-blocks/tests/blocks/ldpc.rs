@@ -1,15 +1,16 @@
 //! LDPC against its parity checks, and the vector decoder against a plain one.
 
+use proptest::prelude::*;
 use sdf_blocks::{LdpcCode, LdpcDecoder, LdpcEncoder, Noise, soft_bit};
 
-use crate::checker::{at_each_level, noise};
+use crate::checker::{at_each_level, noise, seeded};
 
 fn encode<const N: usize>(code: &LdpcCode, seed: u64) -> Vec<u8> {
     let (frame, mut word): (Vec<u8>, _) =
         (noise::<f32>(seed, N).iter().map(|&x| u8::from(x < 0.0)).collect(), [1; N]);
     let encoder = LdpcEncoder::<N, N>::new(code.clone()).unwrap();
     encoder.fire(frame[..].try_into().unwrap(), &mut word, &mut vec![0; encoder.scratch()]);
-    assert_eq!(word[..code.information()], frame[..code.information()]);
+    assert!(code.information_positions().zip(frame).all(|(place, bit)| word[place] == bit));
     word.to_vec()
 }
 
@@ -105,8 +106,51 @@ fn a_malformed_matrix_is_refused_with_its_cause() {
         |base: &[&[i32]], lift| LdpcCode::quasi_cyclic(base, lift).unwrap_err().to_string();
     assert!(refusal(&[], 3).contains("needs rows"));
     assert!(refusal(&[&[0, 1, 2], &[0, 1]], 3).contains("row 2 has 2 entries"));
-    assert!(refusal(&[&[0, 3]], 3).contains("outside -1 to 2"));
+    assert!(refusal(&[&[0, -2]], 3).contains("below -1"));
     assert!(refusal(&[&[0, 1, 1], &[1, 1, 1]], 3).contains("no inverse"));
     assert!(refusal(&[&[0, 1]], usize::MAX).contains("8192"));
     assert!(LdpcEncoder::<336, 671>::new(LdpcCode::named("802.15.3c-1/2").unwrap()).is_err());
+}
+
+#[test]
+fn malformed_checks_are_refused_with_their_cause() {
+    let refusal = |length, checks: &[&[usize]]| {
+        LdpcCode::from_checks(length, checks).unwrap_err().to_string()
+    };
+    assert!(refusal(3, &[&[0, 1], &[1, 3]]).contains("check 2 has a bit outside"));
+    assert!(refusal(3, &[&[1, 0, 1]]).contains("twice"));
+    assert!(refusal(3, &[]).contains("no checks"));
+    assert!(refusal(2, &[&[0, 1], &[1]]).contains("no information"));
+    assert!(refusal(usize::MAX, &[&[0, 1]]).contains("8192"));
+}
+
+#[test]
+fn a_shift_above_the_lift_wraps() {
+    let code = LdpcCode::quasi_cyclic(&[[i32::MAX, 3]], 3).unwrap();
+    assert_eq!(code.checks().collect::<Vec<_>>(), [[1, 3], [2, 4], [0, 5]]);
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    /// Each row is a mask of 10 bits, so all codewords can be counted.
+    #[test]
+    fn any_matrix_gives_its_whole_code(rows in prop::collection::vec(1..1024u32, 1..9), seed: u64) {
+        let bits = |row: &u32| (0..10).filter(|bit| row >> bit & 1 == 1).collect();
+        let checks: Vec<Vec<usize>> = rows.iter().map(bits).collect();
+        let passes = |word: u32| rows.iter().all(|row| (row & word).count_ones().is_multiple_of(2));
+        let code = LdpcCode::from_checks(10, &checks).unwrap();
+        prop_assert!(code.checks().eq(checks));
+        prop_assert_eq!(1 << code.information(), (0..1024).filter(|&word| passes(word)).count());
+
+        let word = encode::<10>(&code, seed);
+        prop_assert!(passes(word.iter().rev().fold(0, |all, &bit| all << 1 | u32::from(bit))));
+        let soft: Vec<i8> = word.iter().map(|&bit| 20 - 40 * bit as i8).collect();
+        let decoder = LdpcDecoder::<10, 10, 1>::new(code.clone(), 5).unwrap();
+        let mut decoded = [0; 10];
+        let mut valid = [false];
+        decoder.fire(&soft, &mut decoded, &mut valid, &mut vec![0; decoder.scratch()]);
+        prop_assert!(valid[0]);
+        prop_assert!(code.information_positions().zip(decoded).all(|(place, bit)| word[place] == bit));
+    }
 }

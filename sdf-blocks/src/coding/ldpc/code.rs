@@ -1,12 +1,13 @@
 use alloc::{format, sync::Arc, vec, vec::Vec};
 
-use super::{dvbs2::TABLES, ieee::BASES};
+use super::{dvbs2::TABLES, ieee::BASES, parity::Parity};
 use crate::{CodeError, coding::error::require};
 
 /// The longest code of a user's. Inverting its parity half takes cubic time.
 const LONGEST: usize = 8192;
 
-/// A systematic LDPC code: the information bits come first, and then the parity. Clones share it.
+/// A systematic LDPC code: the information bits come first, and then the parity, unless
+/// [`from_checks`](Self::from_checks) had to move some. Clones share it.
 ///
 /// ```
 /// let code = sdf_blocks::LdpcCode::named("802.15.3c-1/2")?;
@@ -19,13 +20,16 @@ pub struct LdpcCode(pub(super) Arc<Matrix>);
 #[derive(Debug)]
 pub(super) struct Matrix {
     length: usize,
-    /// The bits of all checks, one check after another, each in rising order.
+    information: usize,
+    /// The bits of all checks, one check after another, numbered as before the `swaps`.
     pub bits: Vec<u16>,
     /// Where each check starts in `bits`, and where the last ends.
     starts: Vec<usize>,
     /// For each check, the parity bits to flip if it fails, 64 to a word. Empty for a staircase,
     /// in which check `i` has parity bits `i - 1` and `i`.
     pub inverse: Vec<u64>,
+    /// Pairs of an information bit and a parity bit that change places in the codeword.
+    pub swaps: Vec<[usize; 2]>,
 }
 
 impl LdpcCode {
@@ -65,11 +69,12 @@ impl LdpcCode {
         for (index, check) in checks.iter_mut().enumerate() {
             check.extend(information + index.saturating_sub(1)..=information + index);
         }
-        Ok(Self::from_checks(&checks, length, Vec::new()))
+        Ok(Self::new(&checks, length, Parity { bits: count, ..Parity::default() }))
     }
 
     /// A quasi-cyclic code from the rows of its base matrix. An entry of -1 is a block of zeros. In a
-    /// block with the entry `s`, row `r` has its one in column `(r + s) mod lift`.
+    /// block with the entry `s`, row `r` has its one in column `(r + s) mod lift`, so `s` may be
+    /// above the lift.
     ///
     /// # Errors
     /// If the matrix is malformed, its parity half has no inverse, or the code is longer than 8192.
@@ -90,11 +95,7 @@ impl LdpcCode {
                 "row {number} has {} entries, but the first has {columns}",
                 row.len()
             );
-            require!(
-                row.iter().all(|&entry| (-1..lift as i32).contains(&entry)),
-                "row {number} has an entry outside -1 to {}",
-                lift - 1
-            );
+            require!(row.iter().all(|&entry| entry >= -1), "row {number} has an entry below -1");
             let blocks: Vec<(usize, usize)> = (0..)
                 .zip(row)
                 .filter_map(|(column, &entry)| Some((column, entry.try_into().ok()?)))
@@ -103,6 +104,45 @@ impl LdpcCode {
             rows.push(blocks);
         }
         Self::lifted(&rows, columns, lift)
+    }
+
+    /// A code of `length` bits from the rows of any parity-check matrix, as [`checks`](Self::checks)
+    /// gives them: for each, the bits that add up to zero, counted from 0.
+    ///
+    /// Checks may follow from others. If the last columns have no inverse, a few information bits
+    /// change places with parity bits; see [`information_positions`](Self::information_positions).
+    ///
+    /// ```
+    /// // The (7, 4) Hamming code.
+    /// let checks = [[0, 1, 3, 4], [0, 2, 3, 5], [1, 2, 3, 6]];
+    /// assert_eq!(sdf_blocks::LdpcCode::from_checks(7, &checks)?.information(), 4);
+    /// # Ok::<(), sdf_blocks::CodeError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a check names a bit twice or one outside the code, there are more than 8192 bits or
+    /// checks, or the checks leave no information bits or no parity bits.
+    pub fn from_checks(length: usize, checks: &[impl AsRef<[usize]>]) -> Result<Self, CodeError> {
+        require!(
+            length <= LONGEST && checks.len() <= LONGEST,
+            "the matrix has {length} bits and {} checks, but may have at most {LONGEST} of each",
+            checks.len()
+        );
+        let mut rows = Vec::new();
+        for (check, number) in checks.iter().zip(1..) {
+            let mut row = check.as_ref().to_vec();
+            row.sort_unstable();
+            require!(
+                row.iter().all(|&bit| bit < length),
+                "check {number} has a bit outside the code"
+            );
+            require!(row.is_sorted_by(|a, b| a < b), "check {number} has a bit twice");
+            rows.push(row);
+        }
+        let parity = Parity::solve(&rows, length);
+        require!(parity.bits > 0, "the matrix has no checks");
+        require!(parity.bits < length, "the checks leave no information bits");
+        Ok(Self::new(&rows, length, parity))
     }
 
     fn lifted(
@@ -117,17 +157,30 @@ impl LdpcCode {
                 .collect()
         };
         let checks: Vec<Vec<usize>> = (0..rows.len() * lift).map(check).collect();
-        let inverse = invert(&checks, columns * lift - checks.len())?;
-        Ok(Self::from_checks(&checks, columns * lift, inverse))
+        let parity = Parity::solve(&checks, columns * lift);
+        require!(
+            parity.bits == checks.len() && parity.swaps.is_empty(),
+            "the last columns of the matrix have no inverse, so they cannot be the parity bits"
+        );
+        Ok(Self::new(&checks, columns * lift, parity))
     }
 
-    fn from_checks(checks: &[Vec<usize>], length: usize, inverse: Vec<u64>) -> Self {
+    fn new(checks: &[Vec<usize>], length: usize, parity: Parity) -> Self {
+        let Parity { bits: parity_bits, inverse, swaps } = parity;
+        let places = swapped(length, &swaps);
         let (mut bits, mut starts) = (Vec::new(), vec![0]);
         for check in checks {
-            bits.extend(check.iter().map(|&bit| bit as u16));
+            bits.extend(check.iter().map(|&bit| places[bit] as u16));
             starts.push(bits.len());
         }
-        Self(Arc::new(Matrix { length, bits, starts, inverse }))
+        Self(Arc::new(Matrix {
+            length,
+            information: length - parity_bits,
+            bits,
+            starts,
+            inverse,
+            swaps,
+        }))
     }
 
     /// The bits of a codeword.
@@ -139,12 +192,19 @@ impl LdpcCode {
     /// The information bits of a codeword.
     #[must_use]
     pub fn information(&self) -> usize {
-        self.0.length + 1 - self.0.starts.len()
+        self.0.information
+    }
+
+    /// Where each information bit lies in a codeword. Bit `i` is at `i`, unless the code is
+    /// [`from_checks`](Self::from_checks) whose last columns have no inverse.
+    pub fn information_positions(&self) -> impl ExactSizeIterator<Item = usize> {
+        swapped(self.length(), &self.0.swaps).into_iter().take(self.information())
     }
 
     /// The rows of the parity-check matrix: for each, the bits that add up to zero.
     pub fn checks(&self) -> impl ExactSizeIterator<Item = Vec<usize>> {
-        self.rows().map(|row| row.iter().map(|&bit| bit.into()).collect())
+        let places = swapped(self.length(), &self.0.swaps);
+        self.rows().map(move |row| row.iter().map(|&bit| places[usize::from(bit)]).collect())
     }
 
     #[inline]
@@ -162,30 +222,9 @@ impl LdpcCode {
     }
 }
 
-/// Gauss-Jordan elimination on the transposed parity half, beside the identity.
-fn invert(checks: &[Vec<usize>], information: usize) -> Result<Vec<u64>, CodeError> {
-    let (count, words) = (checks.len(), checks.len().div_ceil(64));
-    let mut rows = vec![vec![0u64; 2 * words]; count];
-    for (index, check) in checks.iter().enumerate() {
-        rows[index][words + index / 64] = 1 << (index % 64);
-        for parity in check.iter().filter_map(|bit| bit.checked_sub(information)) {
-            rows[parity][index / 64] |= 1 << (index % 64);
-        }
-    }
-    for column in 0..count {
-        let has = |row: &[u64]| row[column / 64] >> (column % 64) & 1 == 1;
-        let found = rows[column..].iter().position(|row| has(row));
-        require!(
-            found.is_some(),
-            "the last columns of the matrix have no inverse, so they cannot be the parity bits"
-        );
-        rows.swap(column, column + found.unwrap_or(0));
-        let pivot = rows[column].clone();
-        for (_, row) in
-            rows.iter_mut().enumerate().filter(|(index, row)| *index != column && has(row))
-        {
-            row.iter_mut().zip(&pivot).for_each(|(word, other)| *word ^= other);
-        }
-    }
-    Ok(rows.iter().flat_map(|row| &row[words..]).copied().collect())
+/// The place of each bit after the `swaps`. They share no bit, so this is also the way back.
+fn swapped(length: usize, swaps: &[[usize; 2]]) -> Vec<usize> {
+    let mut places: Vec<usize> = (0..length).collect();
+    swaps.iter().for_each(|&[a, b]| places.swap(a, b));
+    places
 }

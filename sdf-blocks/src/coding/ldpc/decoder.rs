@@ -161,6 +161,9 @@ impl<const N: usize, const K: usize, const LANES: usize> LdpcDecoder<N, K, LANES
                 for (belief, soft) in beliefs.iter_mut().zip(&soft[frame * N..]) {
                     belief[lane] = (*soft).clamp(-LARGEST_INPUT, LARGEST_INPUT);
                 }
+                for &[a, b] in &self.code.0.swaps {
+                    (beliefs[a][lane], beliefs[b][lane]) = (beliefs[b][lane], beliefs[a][lane]);
+                }
                 (*job, keep[lane]) = (Some((frame, 0)), 0);
             }
             if lanes.iter().all(Option::is_none) {

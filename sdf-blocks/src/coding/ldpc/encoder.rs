@@ -33,7 +33,7 @@ impl<const K: usize, const N: usize> LdpcEncoder<K, N> {
     /// How much working space `fire` needs.
     #[must_use]
     pub fn scratch(&self) -> usize {
-        self.0.rows().len().div_ceil(64)
+        (self.0.length() - self.0.information()).div_ceil(64)
     }
 }
 
@@ -67,5 +67,6 @@ impl<const K: usize, const N: usize> LdpcEncoder<K, N> {
                 *bit = (parity[index / 64] >> (index % 64) & 1) as u8;
             }
         }
+        self.0.0.swaps.iter().for_each(|&[a, b]| word.swap(a, b));
     }
 }

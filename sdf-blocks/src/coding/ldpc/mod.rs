@@ -5,6 +5,7 @@ mod decoder;
 mod dvbs2;
 mod encoder;
 mod ieee;
+mod parity;
 
 pub use code::LdpcCode;
 pub use decoder::LdpcDecoder;
