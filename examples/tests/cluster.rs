@@ -222,3 +222,21 @@ fn the_hosts_are_read_however_they_were_saved() {
     }
     site.fer("--ebn0 1 --hosts none.txt --process 0").fails(&["none.txt"]);
 }
+
+#[test]
+fn a_secret_admits_only_those_who_have_it_however_it_was_saved() {
+    let site = Site::new(2);
+    let windows = "\u{feff}sésame\r\n".encode_utf16().flat_map(u16::to_le_bytes);
+    site.put("windows", windows.collect::<Vec<u8>>());
+    site.put("unix", "sésame\n");
+    site.put("wrong", "sèsame\n");
+    site.put("empty", "\n");
+    let start = |process, secret: &str| {
+        site.start(process, &format!("{REPEAT} --frames 2000 --ebn0 20 --secret {secret}"))
+    };
+    let first = start(0, "unix");
+    start(1, "empty").fails(&["empty: the secret is empty"]);
+    start(1, "wrong").fails(&["another secret"]);
+    start(1, "windows").succeeds();
+    assert_eq!(first.succeeds(), "ebn0=20 frames=2000 errors=0\n");
+}

@@ -3,7 +3,7 @@
 
 use std::{
     hash::{DefaultHasher, Hash, Hasher},
-    io::BufRead,
+    io::{BufRead, Read},
     path::{Path, PathBuf},
     sync::{
         Mutex, PoisonError,
@@ -23,6 +23,7 @@ use super::{
 use crate::console::{Failure, Lines, Progress, Schedule, blame, interrupted, open_beside};
 
 const MOST_HOSTS: usize = 4096;
+const LONGEST_SECRET: u64 = 1 << 16;
 /// The orders for each worker in one call. Workers idle only at its end, for about one order.
 const ORDERS: u64 = 64;
 
@@ -33,14 +34,42 @@ pub(super) fn read(
     schedule: Schedule,
     output: Option<&PathBuf>,
 ) -> Result<Cluster, Failure> {
-    let reader = open_beside(path, output.map_or(Path::new(""), PathBuf::as_path))?;
+    let output = output.map_or(Path::new(""), PathBuf::as_path);
+    let reader = open_beside(path, output)?;
     let cluster =
         parse(reader).and_then(|list| Ok(Cluster::new(list, hosts.process.unwrap_or(0))?));
     let mut cluster = cluster.map_err(|cause| blame(path, cause))?;
     if let Some(seconds) = hosts.timeout {
         cluster = cluster.with_timeout(Duration::from_secs(seconds));
     }
+    if let Some(path) = &hosts.secret {
+        let secret = read_secret(open_beside(path, output)?);
+        let guarded = secret.and_then(|secret| Ok(cluster.with_secret(secret)?));
+        cluster = guarded.map_err(|cause| blame(path, cause))?;
+    }
     Ok(if matches!(schedule, Schedule::Sequential) { cluster.with_threads(1) } else { cluster })
+}
+
+/// The bytes of a file. A text gives the same ones however an editor has saved it.
+fn read_secret(reader: impl Read) -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    reader.take(LONGEST_SECRET + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > LONGEST_SECRET {
+        return Err(format!("a secret has at most {LONGEST_SECRET} bytes").into());
+    }
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+        String::from_utf16(&units).ok()
+    };
+    let text = match bytes[..] {
+        [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
+        _ => String::from_utf8(bytes.clone()).ok(),
+    };
+    let words = |text: String| {
+        text.trim_start_matches('\u{feff}').split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    Ok(text.map(words).map_or(bytes, String::into_bytes))
 }
 
 fn parse(reader: impl BufRead) -> Result<Vec<String>, Failure> {

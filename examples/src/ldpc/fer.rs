@@ -53,6 +53,9 @@ pub(super) struct Hosts {
     /// How long to wait for a process that has not come, or is silent [default: 30]
     #[arg(long, value_name = "SECONDS", requires = "file", value_parser = clap::value_parser!(u64).range(1..))]
     pub timeout: Option<u64>,
+    /// A file with a secret that every process must have to join
+    #[arg(long, value_name = "FILE", requires = "file")]
+    pub secret: Option<PathBuf>,
 }
 
 /// One point of a curve.

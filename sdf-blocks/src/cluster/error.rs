@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::io::error::write_line;
 
+/// The most bytes of an error's text that another process is sent.
+pub(super) const LONGEST_TEXT: usize = 1 << 15;
+
 /// Why a cluster could not start, or could not go on.
 ///
 /// ```
@@ -16,15 +19,16 @@ use crate::io::error::write_line;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// The list of hosts, or the number of a process, is wrong.
+    /// The list of hosts, the number of a process or the secret cannot be used.
     Hosts,
     /// The operating system refused an address, a socket or a thread.
     System,
     /// A process did not come within the timeout.
     Absent,
-    /// A process runs another block, or the same with other parameters.
+    /// A process runs another block, or the same with other parameters, or has another secret.
     Mismatch,
-    /// A process died, fell silent for the timeout, or left before the end of the stream.
+    /// A process died, fell silent for the timeout, sent a malformed message, or left before the
+    /// end of the stream.
     Lost,
     /// The wrapped block returned an error, or panicked.
     Block,
@@ -71,7 +75,7 @@ impl std::error::Error for Error {}
 
 /// An [`Error`] on its way to another process. It keeps serde out of the public types.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Told(#[serde(with = "Kind")] ErrorKind, String);
+pub(super) struct WireError(#[serde(with = "Kind")] ErrorKind, String);
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "ErrorKind")]
@@ -86,9 +90,9 @@ enum Kind {
     Misuse,
 }
 
-impl Told {
+impl WireError {
     pub fn of(error: &Error) -> Self {
-        Self(error.kind, error.text.clone())
+        Self(error.kind, error.text[..error.text.floor_char_boundary(LONGEST_TEXT)].into())
     }
 
     pub fn error(self) -> Error {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use bytemuck::Pod;
 use sdf_core::{Filter, Stop, Token};
 
-use super::{Error, ErrorKind, Spread, crew::Crew};
+use super::{Error, ErrorKind, Spread, secret::Secret, workers::Workers};
 
 pub(super) const MOST_THREADS: usize = 1024;
 
@@ -36,6 +36,7 @@ pub struct Cluster {
     pub(super) process: usize,
     pub(super) threads: usize,
     pub(super) timeout: Duration,
+    pub(super) secret: Option<Secret>,
 }
 
 impl Cluster {
@@ -48,7 +49,13 @@ impl Cluster {
     pub fn local() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         let timeout = Duration::from_secs(30);
-        Self { hosts: Vec::new(), process: 0, threads: cores.min(MOST_THREADS), timeout }
+        Self {
+            hosts: Vec::new(),
+            process: 0,
+            threads: cores.min(MOST_THREADS),
+            timeout,
+            secret: None,
+        }
     }
 
     /// A process for each `host:port` of `hosts`, of which this one is number `process`, from 0.
@@ -98,6 +105,29 @@ impl Cluster {
         Self { timeout: timeout.max(Duration::from_secs(1)), ..self }
     }
 
+    /// Lets only processes with the same `secret` join, and joins only such a process 0. One without
+    /// it gets an error, and the others go on waiting.
+    ///
+    /// The secret is proved by HMAC-SHA-256 and never sent. Make it long and random, since whoever
+    /// overhears a proof can try guesses. The messages of the run are neither encrypted nor signed.
+    ///
+    /// ```
+    /// use sdf_blocks::cluster::Cluster;
+    ///
+    /// let cluster = Cluster::new(["10.0.0.1:2101", "10.0.0.2:2101"], 1)?;
+    /// assert!(cluster.with_secret("").is_err());
+    /// # Ok::<(), sdf_blocks::cluster::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `secret` is empty, as one from a missing setting would be.
+    pub fn with_secret(self, secret: impl AsRef<[u8]>) -> Result<Self, Error> {
+        match secret.as_ref() {
+            [] => Err(Error::new(ErrorKind::Hosts, "the secret is empty")),
+            secret => Ok(Self { secret: Some(Secret(secret.into())), ..self }),
+        }
+    }
+
     /// The number of this process.
     #[must_use]
     pub fn process(&self) -> usize {
@@ -137,7 +167,7 @@ impl Cluster {
             let cause = "cannot spread a block: process 0 does that, and the others serve it";
             return Err(self.blame(self.process, ErrorKind::Hosts, cause));
         }
-        Crew::start(self, block, &parameters, stop).map(Spread::new)
+        Workers::start(self, block, &parameters, stop).map(Spread::new)
     }
 
     /// On any process but 0, fires `block` for the [`Spread`] of process 0 until that is finished.
@@ -161,7 +191,7 @@ impl Cluster {
             let cause = "cannot serve a block: it spreads one, and the others serve it";
             return Err(self.blame(0, ErrorKind::Hosts, cause));
         }
-        Crew::start(self, block, &parameters, stop)?.serve(stop)
+        Workers::start(self, block, &parameters, stop)?.serve(stop)
     }
 
     pub(super) fn processes(&self) -> usize {

@@ -1,8 +1,8 @@
 //! A socket that never fails in timely's hands.
 //!
 //! Timely's network threads panic when a peer dies, and wait for ever when it freezes. A [`Link`]
-//! gives them only whole messages. If the socket closes, fails or falls silent, it keeps the cause
-//! and shows them an orderly end of the stream.
+//! gives them only whole frames that have passed inspection. If the socket closes, fails, falls
+//! silent or brings anything else, it keeps the cause and shows them an orderly end of the stream.
 
 use std::io::{self, BufReader, Cursor, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
@@ -11,9 +11,8 @@ use std::time::{Duration, Instant};
 
 use timely::communication::allocator::zero_copy::stream::Stream;
 
-/// Timely starts a message with six big-endian words. One with no length ends the stream.
-type Header = [[u8; 8]; 6];
-const LENGTH: usize = 4;
+use super::inspect::{Header, Inspector};
+
 /// A read waits in spells this long, since Linux rounds a long timeout up by as much as an eighth.
 const SPELL: Duration = Duration::from_millis(500);
 
@@ -22,15 +21,16 @@ const SPELL: Duration = Duration::from_millis(500);
 pub(super) struct Line {
     socket: TcpStream,
     timeout: Duration,
+    inspector: Inspector,
     lost: OnceLock<String>,
 }
 
 impl Line {
-    pub fn new(socket: TcpStream, timeout: Duration) -> io::Result<Self> {
+    pub fn new(socket: TcpStream, timeout: Duration, inspector: Inspector) -> io::Result<Self> {
         socket.set_nonblocking(false)?;
         socket.set_nodelay(true)?;
         socket.set_read_timeout(Some(SPELL))?;
-        Ok(Self { socket, timeout, lost: OnceLock::new() })
+        Ok(Self { socket, timeout, inspector, lost: OnceLock::new() })
     }
 
     /// What became of the peer, once timely has been given all that it sent.
@@ -50,6 +50,7 @@ impl Line {
             ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset => {
                 "is gone: its connection closed".into()
             }
+            ErrorKind::InvalidData => format!("sent {cause}"),
             _ => format!("is gone: {cause}"),
         });
         self.cut();
@@ -78,44 +79,56 @@ impl Read for Incoming {
 /// process 0 has anything to say to the others; between those there is a link without a line.
 pub(super) struct Link {
     line: Option<BufReader<Incoming>>,
-    message: Cursor<Vec<u8>>,
+    frame: Cursor<Vec<u8>>,
     ended: bool,
 }
 
 impl Link {
     pub fn new(line: Option<Arc<Line>>) -> Self {
         let line = line.map(|line| BufReader::new(Incoming(line)));
-        Self { line, message: Cursor::default(), ended: false }
+        Self { line, frame: Cursor::default(), ended: false }
     }
 
     fn line(&self) -> Option<&Arc<Line>> {
         self.line.as_ref().map(|reader| &reader.get_ref().0)
     }
 
+    /// Reads the next frame that timely is to have.
     fn receive(&mut self) -> io::Result<()> {
-        let (reader, mut header) =
-            (self.line.as_mut().ok_or(ErrorKind::NotConnected)?, Header::default());
-        reader.read_exact(header.as_flattened_mut())?;
-        let (message, length) = (self.message.get_mut(), u64::from_be_bytes(header[LENGTH]));
-        message.clear();
-        message.extend_from_slice(header.as_flattened());
-        if length == 0 || reader.take(length).read_to_end(message)? as u64 != length {
-            return Err(ErrorKind::UnexpectedEof.into());
+        let reader = self.line.as_mut().ok_or(ErrorKind::NotConnected)?;
+        let line = Arc::clone(&reader.get_ref().0);
+        let invalid = |words: String| io::Error::new(ErrorKind::InvalidData, words);
+        let frame = self.frame.get_mut();
+        loop {
+            let mut bytes = [0; Header::BYTES];
+            reader.read_exact(&mut bytes)?;
+            let header = Header::parse(&bytes);
+            if header.length == 0 {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+            line.inspector.header(&header).map_err(invalid)?;
+            frame.clear();
+            frame.extend_from_slice(&bytes);
+            if reader.take(header.length).read_to_end(frame)? as u64 != header.length {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+            if !header.is_progress() {
+                return line.inspector.body(&header, &frame[Header::BYTES..]).map_err(invalid);
+            }
         }
-        Ok(())
     }
 }
 
 impl Read for Link {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if !self.ended && self.message.position() == self.message.get_ref().len() as u64 {
+        if !self.ended && self.frame.position() == self.frame.get_ref().len() as u64 {
             if let Err(cause) = self.receive() {
                 self.line().inspect(|line| line.lose(&cause));
-                (self.message, self.ended) = (Cursor::new(vec![0; size_of::<Header>()]), true);
+                (self.frame, self.ended) = (Cursor::new(vec![0; Header::BYTES]), true);
             }
-            self.message.set_position(0);
+            self.frame.set_position(0);
         }
-        self.message.read(buffer)
+        self.frame.read(buffer)
     }
 }
 

@@ -26,20 +26,25 @@
 //! # Ok::<(), Error>(())
 //! ```
 //!
-//! **The links are for a trusted network.** Nothing is encrypted or authenticated: whoever can reach
-//! the port of process 0 can read the work, forge results, or end the run.
+//! **The links are for a trusted network.** Nothing is encrypted. Unless there is a
+//! [secret](Cluster::with_secret), whoever can reach the port of process 0 can read the work, forge
+//! results, or end the run.
 //!
 //! [timely dataflow]: https://docs.rs/timely
 
-// A run goes from `hosts` through `meeting` to `crew`, whose messages travel over a `link` each.
-mod crew;
+// A run goes from `hosts` through `handshake` to `workers`, whose messages travel over a `link` each.
+mod connection;
 mod error;
+mod handshake;
 mod hosts;
+mod identity;
+mod inspect;
 mod link;
-mod meeting;
+mod mailbox;
 mod piece;
-mod post;
+mod secret;
 mod spread;
+mod workers;
 
 pub use error::{Error, ErrorKind};
 pub use hosts::Cluster;

@@ -7,6 +7,24 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use sdf_core::{Filter, Replica, Stop, Token};
 use serde::{Deserialize, Serialize};
 
+/// The most new bytes in a piece, each way, unless one firing has more.
+const PIECE_BYTES: usize = 1 << 20;
+
+/// The history and the rates of the block, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    pub history: usize,
+    pub takes: usize,
+    pub gives: usize,
+}
+
+impl Shape {
+    /// The firings of the largest piece.
+    pub fn most_firings(self) -> usize {
+        (PIECE_BYTES / self.takes.max(self.gives).max(1)).max(1)
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Piece {
     /// Counts the pieces of a run.
@@ -20,7 +38,7 @@ pub(super) struct Piece {
 }
 
 /// A replica that fires pieces, and turns a failure or a panic into the words for it.
-pub(super) struct Hand<'a, In, Out, F> {
+pub(super) struct PieceRunner<'a, In, Out, F> {
     block: &'a F,
     /// Made for the first piece, so that a worker that gets none takes no scratch space.
     replica: Option<Replica<'a, In, Out, F>>,
@@ -28,7 +46,7 @@ pub(super) struct Hand<'a, In, Out, F> {
     y: Vec<Out>,
 }
 
-impl<'a, In: Token + Pod, Out: Token + Pod, F: Filter<In, Out>> Hand<'a, In, Out, F> {
+impl<'a, In: Token + Pod, Out: Token + Pod, F: Filter<In, Out>> PieceRunner<'a, In, Out, F> {
     pub fn new(block: &'a F) -> Self {
         Self { block, replica: None, x: Vec::new(), y: Vec::new() }
     }

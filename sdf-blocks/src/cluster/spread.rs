@@ -8,13 +8,11 @@ use std::time::{Duration, Instant};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use sdf_core::{Filter, Stop, Token};
 
-use super::{Error, ErrorKind, crew::Crew, piece::Piece};
+use super::{Error, ErrorKind, piece::Piece, workers::Workers};
 use crate::realtime::wrapped::Wrapped;
 
 /// The pieces under way for each worker: one to fire, and one to hide the round trip.
 const IN_FLIGHT: usize = 2;
-/// The most new bytes in a piece, each way, unless one firing has more.
-const PIECE_BYTES: usize = 1 << 20;
 /// A piece is this part of a worker's share of what is left, so that all end close together.
 const SHARE: usize = 4;
 /// But it is no less than this part of its share of the whole call.
@@ -57,27 +55,27 @@ const STOPPING: Duration = Duration::from_millis(200);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Spread<In, Out, F> {
-    crew: Crew<In, Out, F>,
+    workers: Workers<In, Out, F>,
     /// A worker for each piece that may be sent.
     room: VecDeque<usize>,
     sent: u64,
 }
 
 impl<In, Out, F> Spread<In, Out, F> {
-    pub(super) fn new(crew: Crew<In, Out, F>) -> Self {
-        Self { room: crew.hands.repeat(IN_FLIGHT).into(), crew, sent: 0 }
+    pub(super) fn new(workers: Workers<In, Out, F>) -> Self {
+        Self { room: workers.firing.repeat(IN_FLIGHT).into(), workers, sent: 0 }
     }
 
     /// How many threads fire the block, over all processes.
     #[must_use]
     pub fn workers(&self) -> usize {
-        self.crew.hands.len()
+        self.workers.firing.len()
     }
 
     /// How many earlier tokens the input of `fire` starts with.
     #[must_use]
     pub fn history(&self) -> usize {
-        self.crew.history
+        self.workers.history
     }
 }
 
@@ -97,10 +95,9 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
 
     /// Takes the next piece off the firings that are `left` of a call.
     fn cut(&self, left: &mut Range<usize>) -> Range<usize> {
-        let bytes = (Self::TAKES * size_of::<In>()).max(Self::GIVES * size_of::<Out>());
         let share = (left.len() / SHARE).max(left.end / LEAST_SHARE) / self.workers();
         let start = left.start;
-        left.start += share.min(PIECE_BYTES / bytes.max(1)).clamp(1, left.len());
+        left.start += share.min(self.workers.shape.most_firings()).clamp(1, left.len());
         start..left.start
     }
 
@@ -144,7 +141,7 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
         x: &[In],
         #[rate(Self::GIVES)] y: &mut [Out],
     ) -> Result<(), Error> {
-        self.crew.check()?;
+        self.workers.check()?;
         let (mut left, mut away) = (0..self.count(x, y)?, BTreeMap::new());
         let mut answered = Instant::now();
         while !left.is_empty() || !away.is_empty() {
@@ -153,20 +150,27 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
             {
                 let (firings, number) = (self.cut(&mut left), self.sent);
                 let tokens = cast_slice(&x[self.input(&firings)]).to_vec();
-                self.crew.send(Piece { number, worker, firings: firings.len(), tokens });
+                self.workers.send(Piece { number, worker, firings: firings.len(), tokens });
                 away.insert(number, firings);
                 self.sent += 1;
             }
             let hurry = stop.requested() && answered.elapsed() > STOPPING;
-            if let Some(piece) = self.crew.receive(hurry)? {
+            if let Some(piece) = self.workers.receive(hurry)? {
                 self.room.push_back(piece.worker);
                 if let Some(firings) = away.remove(&piece.number) {
+                    if piece.firings != firings.len() {
+                        return Err(self.workers.reject(&piece));
+                    }
                     cast_slice_mut(&mut y[Self::output(&firings)]).copy_from_slice(&piece.tokens);
                     answered = Instant::now();
                 }
             } else if hurry {
                 let firings = away.pop_last().map_or_else(|| self.cut(&mut left), |piece| piece.1);
-                self.crew.fire(stop, &x[self.input(&firings)], &mut y[Self::output(&firings)])?;
+                self.workers.fire(
+                    stop,
+                    &x[self.input(&firings)],
+                    &mut y[Self::output(&firings)],
+                )?;
             }
         }
         Ok(())
@@ -177,7 +181,7 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
     /// # Errors
     /// If the run has failed, or the block of this process cannot finish.
     pub fn finish(&mut self) -> Result<(), Error> {
-        self.crew.finish()
+        self.workers.finish()
     }
 }
 

@@ -1,7 +1,8 @@
 //! `sdf_blocks::cluster`, on loopback. Threads play the processes, except where a test says not.
 
 mod faults;
-mod meeting;
+mod handshake;
+mod peers;
 mod results;
 
 use std::net::TcpListener;

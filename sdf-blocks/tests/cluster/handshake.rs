@@ -139,3 +139,48 @@ fn another_program_on_the_port_is_an_error_for_both_sides() {
         assert_fails(worker.join().unwrap(), ErrorKind::Mismatch, &["another program"]);
     });
 }
+
+#[test]
+fn only_a_process_with_the_secret_joins_and_no_other_ends_the_run() {
+    let hosts = free_hosts(2);
+    let stop = Stop::default();
+    let knowing = |process, secret| member(&hosts, process).with_secret(secret).unwrap();
+    let mut y = [0; 3];
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            let mut spread = knowing(0, "open sesame").spread(Apply::copy(), (), &stop).unwrap();
+            spread.fire(&stop, &[4, 5, 6], &mut y).unwrap();
+            spread.finish().unwrap();
+        });
+        for stranger in [member(&hosts, 1), knowing(1, "open barley")] {
+            // Once admitted, these parameters would end the run.
+            let served = stranger.serve(Apply::copy(), "others", &stop);
+            assert_fails(served, ErrorKind::Mismatch, &["another secret"]);
+        }
+        knowing(1, "open sesame").serve(Apply::copy(), (), &stop).unwrap();
+    });
+    assert_eq!(y, [4, 5, 6]);
+    assert!(format!("{:?}", knowing(0, "open sesame")).contains("secret: Some(..)"));
+}
+
+#[test]
+fn a_process_with_a_secret_joins_no_process_0_without_it() {
+    let hosts = free_hosts(2);
+    let stop = Stop::default();
+    let serve = || member(&hosts, 1).with_secret("s").unwrap().serve(Apply::copy(), (), &stop);
+    thread::scope(|scope| {
+        let worker = scope.spawn(serve);
+        let open = member(&hosts, 0).with_timeout(Duration::from_secs(3));
+        assert_fails(open.spread(Apply::copy(), (), &stop), ErrorKind::Absent, &["secret differs"]);
+        assert_fails(worker.join().unwrap(), ErrorKind::Mismatch, &["another secret"]);
+    });
+
+    // Nor one that sends back whatever it is sent.
+    let listener = TcpListener::bind(&hosts[0]).unwrap();
+    thread::scope(|scope| {
+        let worker = scope.spawn(serve);
+        let (socket, _) = listener.accept().unwrap();
+        let _ = std::io::copy(&mut &socket, &mut &socket);
+        assert_fails(worker.join().unwrap(), ErrorKind::Mismatch, &["another secret"]);
+    });
+}

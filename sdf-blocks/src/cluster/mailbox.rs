@@ -1,4 +1,4 @@
-//! The dataflow: every worker has an input, and an exchange takes each letter to its addressee.
+//! The dataflow: every worker has an input, and an exchange takes each message to its addressee.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -11,66 +11,69 @@ use timely::dataflow::operators::vec::unordered_input::{UnorderedHandle, Unorder
 use timely::dataflow::operators::{ActivateCapability, Operator};
 use timely::worker::Worker;
 
-use super::{error::Told, piece::Piece};
+use super::{error::WireError, piece::Piece};
+
+/// The time that every message bears.
+pub(super) const TIME: u8 = 1;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Letter {
+pub(super) enum Message {
     /// Input to fire on, or on the way back its output.
     Piece(Piece),
     /// Keeps a line from falling silent.
-    Pulse,
+    Heartbeat,
     /// The run is over for this process.
-    End(usize, Result<(), Told>),
+    End(usize, Result<(), WireError>),
 }
 
 /// One worker's end of the dataflow.
-pub(super) struct Post<'a> {
+pub(super) struct Mailbox<'a> {
     worker: &'a mut Worker,
-    input: UnorderedHandle<u8, (usize, Letter)>,
-    /// Letters bear a time after one that is never closed. So no frontier moves, and timely need
-    /// not tell every worker of every letter.
+    input: UnorderedHandle<u8, (usize, Message)>,
+    /// Messages bear a time after one that is never closed. So no frontier moves, and timely need
+    /// not tell every worker of every message.
     _open: ActivateCapability<u8>,
     stamp: ActivateCapability<u8>,
-    inbox: Rc<RefCell<VecDeque<Letter>>>,
+    inbox: Rc<RefCell<VecDeque<Message>>>,
 }
 
-impl<'a> Post<'a> {
+impl<'a> Mailbox<'a> {
     pub fn new(worker: &'a mut Worker) -> Self {
         let inbox = Rc::new(RefCell::new(VecDeque::new()));
         let slot = Rc::clone(&inbox);
         let (input, open) = worker.dataflow(|scope| {
-            let (input, letters) = scope.new_unordered_input();
-            let addressee = Exchange::new(|(to, _): &(usize, Letter)| *to as u64);
-            letters.sink(addressee, "Deliver", move |(letters, _)| {
-                letters.for_each(|_, letters| {
-                    slot.borrow_mut().extend(letters.drain(..).map(|(_, letter)| letter));
+            let (input, messages) = scope.new_unordered_input();
+            let addressee = Exchange::new(|(to, _): &(usize, Message)| *to as u64);
+            messages.sink(addressee, "Deliver", move |(messages, _)| {
+                messages.for_each(|_, messages| {
+                    slot.borrow_mut().extend(messages.drain(..).map(|(_, message)| message));
                 });
             });
             input
         });
-        Self { worker, input, stamp: open.delayed(&1), _open: open, inbox }
+        Self { worker, input, stamp: open.delayed(&TIME), _open: open, inbox }
     }
 
-    /// The letter leaves at once.
-    pub fn send(&mut self, to: usize, letter: Letter) {
-        self.input.activate().session(&self.stamp).give((to, letter));
+    /// The message leaves at once.
+    pub fn send(&mut self, to: usize, message: Message) {
+        self.input.activate().session(&self.stamp).give((to, message));
     }
 
-    /// The next of the letters that have come.
-    pub fn take(&mut self) -> Option<Letter> {
+    /// The next of the messages that have come.
+    pub fn take(&mut self) -> Option<Message> {
         if self.inbox.borrow().is_empty() {
             self.worker.step();
         }
         self.inbox.borrow_mut().pop_front()
     }
 
-    /// Sleeps until a letter comes, the thread is unparked, or that much time has passed.
+    /// Sleeps until a message comes, the thread is unparked, or that much time has passed.
     pub fn wait(&mut self, most: Option<Duration>) {
         self.worker.step_or_park(most);
     }
 }
 
-impl Drop for Post<'_> {
+impl Drop for Mailbox<'_> {
     fn drop(&mut self) {
         // It cannot complete without the other workers, which may be gone.
         for dataflow in self.worker.installed_dataflows() {

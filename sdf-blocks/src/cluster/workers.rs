@@ -1,10 +1,10 @@
 //! The timely workers of one process, from their start to the end of the run.
 //!
-//! The first worker of each process is its *porter*, and the others fire the block. A porter is
-//! never busy, so it can send a pulse down each line however long a firing takes. That of process 0
-//! also carries pieces between the caller and the dataflow.
+//! The first worker of each process is its *dispatcher*, and the others fire the block. A
+//! dispatcher is never busy, so it can send a heartbeat down each line however long a firing takes.
+//! That of process 0 also carries pieces between the caller and the dataflow.
 //!
-//! The first outcome that a process learns of is its last. Its porter sends that down each line,
+//! The first outcome that a process learns of is its last. Its dispatcher sends that down each line,
 //! waits briefly for the other end to have it, and cuts the lines. Process 0 so passes on to all
 //! what any one of them met.
 
@@ -22,17 +22,19 @@ use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{AllocatorBuilder, Hooks, WorkerGuards};
 
-use super::error::Told;
+use super::error::WireError;
+use super::handshake::{Connections, connect};
+use super::identity::Identity;
+use super::inspect::Inspector;
 use super::link::{Line, Link};
-use super::meeting::{Identity, Meeting, meet};
-use super::piece::{Hand, Piece, contain};
-use super::post::{Letter, Post};
+use super::mailbox::{Mailbox, Message};
+use super::piece::{Piece, PieceRunner, Shape, contain};
 use super::{Cluster, Error, ErrorKind};
 use crate::realtime::wrapped::Wrapped;
 
-/// The time between pulses, and the longest before a porter sees that a line is lost.
-const PULSE: Duration = Duration::from_millis(200);
-/// How long a porter waits for the outcome to be heard.
+/// The time between heartbeats, and the longest before a dispatcher sees that a line is lost.
+const HEARTBEAT: Duration = Duration::from_millis(200);
+/// How long a dispatcher waits for the outcome to be heard.
 const FAREWELL: Duration = Duration::from_secs(2);
 /// How often a caller that waits looks whether it should stop.
 const PATIENCE: Duration = Duration::from_millis(20);
@@ -65,60 +67,69 @@ impl Run {
         self.lines.iter().enumerate().filter_map(|(peer, line)| Some((peer, line.as_deref()?)))
     }
 
-    fn tell_peers(&self, post: &mut Post<'_>, letter: &Letter) {
-        self.lines().for_each(|(peer, _)| post.send(peer * self.width, letter.clone()));
+    fn tell_peers(&self, mailbox: &mut Mailbox<'_>, message: &Message) {
+        self.lines().for_each(|(peer, _)| mailbox.send(peer * self.width, message.clone()));
     }
 
-    fn porter(&self, post: &mut Post<'_>, pieces: &Receiver<Piece>, answers: &Sender<Piece>) {
-        let (mut pulsed, mut heard) = (Instant::now(), vec![false; self.lines.len()]);
-        let mut read = |post: &mut Post<'_>| {
-            while let Some(letter) = post.take() {
-                match letter {
-                    Letter::Piece(piece) => drop(answers.send(piece)),
-                    Letter::Pulse => {}
-                    Letter::End(peer, outcome) => {
+    fn dispatcher(
+        &self,
+        mailbox: &mut Mailbox<'_>,
+        pieces: &Receiver<Piece>,
+        answers: &Sender<Piece>,
+    ) {
+        let (mut last_heartbeat, mut heard) = (Instant::now(), vec![false; self.lines.len()]);
+        let mut read = |mailbox: &mut Mailbox<'_>| {
+            while let Some(message) = mailbox.take() {
+                match message {
+                    Message::Piece(piece) => drop(answers.send(piece)),
+                    Message::Heartbeat => {}
+                    Message::End(peer, outcome) => {
                         heard[peer] = true;
-                        self.end(outcome.map_err(Told::error));
+                        self.end(outcome.map_err(WireError::error));
                     }
                 }
             }
             self.lines().all(|(peer, line)| heard[peer] || line.lost().is_some())
         };
         let outcome = loop {
-            // A peer's last letter comes before the loss of its line, and is the better reason.
+            // A peer's last message comes before the loss of its line, and is the better reason.
             let lost = self.lines().find_map(|(peer, line)| Some((peer, line.lost()?)));
-            read(post);
+            read(mailbox);
             if let Some((peer, cause)) = lost {
                 self.end(Err(self.cluster.blame(peer, ErrorKind::Lost, cause)));
             }
             if let Some(outcome) = self.outcome.get() {
-                break outcome.as_ref().copied().map_err(Told::of);
+                break outcome.as_ref().copied().map_err(WireError::of);
             }
-            pieces.try_iter().for_each(|piece| post.send(piece.worker, Letter::Piece(piece)));
-            if pulsed.elapsed() >= PULSE {
-                self.tell_peers(post, &Letter::Pulse);
-                pulsed = Instant::now();
+            pieces.try_iter().for_each(|piece| mailbox.send(piece.worker, Message::Piece(piece)));
+            if last_heartbeat.elapsed() >= HEARTBEAT {
+                self.tell_peers(mailbox, &Message::Heartbeat);
+                last_heartbeat = Instant::now();
             }
-            post.wait(Some(PULSE.saturating_sub(pulsed.elapsed())));
+            mailbox.wait(Some(HEARTBEAT.saturating_sub(last_heartbeat.elapsed())));
         };
-        self.tell_peers(post, &Letter::End(self.cluster.process, outcome));
+        self.tell_peers(mailbox, &Message::End(self.cluster.process, outcome));
         let began = Instant::now();
-        while !read(post) && began.elapsed() < FAREWELL {
-            post.wait(Some(PATIENCE));
+        while !read(mailbox) && began.elapsed() < FAREWELL {
+            mailbox.wait(Some(PATIENCE));
         }
         self.lines().for_each(|(_, line)| line.cut());
     }
 
-    fn work(&self, post: &mut Post<'_>, mut fire: impl FnMut(&mut Piece) -> Result<(), String>) {
+    fn work(
+        &self,
+        mailbox: &mut Mailbox<'_>,
+        mut fire: impl FnMut(&mut Piece) -> Result<(), String>,
+    ) {
         while self.outcome.get().is_none() {
-            let Some(Letter::Piece(mut piece)) = post.take() else {
-                post.wait(None);
+            let Some(Message::Piece(mut piece)) = mailbox.take() else {
+                mailbox.wait(None);
                 continue;
             };
             match fire(&mut piece) {
                 // A block that was told to stop may have left its output unwritten.
                 _ if self.outcome.get().is_some() => {}
-                Ok(()) => post.send(0, Letter::Piece(piece)),
+                Ok(()) => mailbox.send(0, Message::Piece(piece)),
                 Err(cause) => self.end(Err(self.blame_self(ErrorKind::Block, cause))),
             }
         }
@@ -130,23 +141,24 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// The caller's hold on the workers of its process.
-pub(super) struct Crew<In, Out, F> {
+pub(super) struct Workers<In, Out, F> {
     run: Arc<Run>,
     /// Until it is finished.
     block: Option<Arc<F>>,
     pub history: usize,
+    pub shape: Shape,
     /// The workers of all processes that fire the block, with the processes taking turns.
-    pub hands: Vec<usize>,
+    pub firing: Vec<usize>,
     pieces: Sender<Piece>,
-    /// It disconnects when the porter has said farewell.
+    /// It disconnects when the dispatcher has said farewell.
     answers: Receiver<Piece>,
-    porter: Thread,
+    dispatcher: Thread,
     threads: Option<WorkerGuards<()>>,
     tokens: PhantomData<fn(In) -> Out>,
 }
 
 impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'static>
-    Crew<In, Out, F>
+    Workers<In, Out, F>
 {
     pub fn start(
         cluster: &Cluster,
@@ -155,22 +167,33 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
         stop: &Stop,
     ) -> Result<Self, Error> {
         let history = Replica::new(&block).history();
-        let shape = format!(
+        let shape = Shape {
+            history: history * size_of::<In>(),
+            takes: Replica::<In, Out, F>::TAKES * size_of::<In>(),
+            gives: Replica::<In, Out, F>::GIVES * size_of::<Out>(),
+        };
+        let rates = format!(
             "{} × {} bytes in, after {history} of history, and {} × {} out",
             Replica::<In, Out, F>::TAKES,
             size_of::<In>(),
             Replica::<In, Out, F>::GIVES,
             size_of::<Out>()
         );
-        let identity = Identity::new(std::any::type_name::<F>(), shape, parameters);
-        let Meeting { sockets, threads } = meet(cluster, identity, stop)?;
+        let identity = Identity::new(std::any::type_name::<F>(), rates, parameters);
+        let Connections { sockets, threads } = connect(cluster, identity, stop)?;
 
         let refused = |cause: String| {
             cluster.blame(cluster.process, ErrorKind::System, format!("cannot start: {cause}"))
         };
-        let line = |socket| Line::new(socket, cluster.timeout).map(Arc::new);
-        let lines = sockets.into_iter().map(|socket| socket.map(line).transpose());
         let width = 1 + threads.iter().max().unwrap_or(&1);
+        let lines = sockets.into_iter().enumerate().map(|(peer, socket)| {
+            let process = cluster.process;
+            let threads = threads[process.max(peer)];
+            let inspector = Inspector { process, peer, width, threads, shape };
+            socket
+                .map(|socket| Line::new(socket, cluster.timeout, inspector).map(Arc::new))
+                .transpose()
+        });
         let run = Arc::new(Run {
             cluster: cluster.clone(),
             width,
@@ -179,27 +202,38 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
             stop: Stop::default(),
             workers: Mutex::default(),
         });
-        let hands = (1..width).flat_map(|place| {
+        let firing = (1..width).flat_map(|place| {
             let able = threads.iter().enumerate().filter(move |&(_, &count)| place <= count);
             able.map(move |(process, _)| process * width + place)
         });
-        let hands = hands.collect();
+        let firing = firing.collect();
 
         let ((pieces, posted), (answered, answers)) = (mpsc::channel(), mpsc::channel());
-        let (block, desk) = (Arc::new(block), Mutex::new(Some((posted, answered))));
+        let (block, queues) = (Arc::new(block), Mutex::new(Some((posted, answered))));
         let (shared, shared_block) = (Arc::clone(&run), Arc::clone(&block));
-        let threads = launch(&run, move |place, post| {
+        let threads = launch(&run, move |place, mailbox| {
             if place > 0 {
-                let mut hand = Hand::new(&*shared_block);
-                shared.work(post, |piece| hand.fire(&shared.stop, piece));
-            } else if let Some((posted, answered)) = { lock(&desk).take() } {
-                shared.porter(post, &posted, &answered);
+                let mut runner = PieceRunner::new(&*shared_block);
+                shared.work(mailbox, |piece| runner.fire(&shared.stop, piece));
+            } else if let Some((posted, answered)) = { lock(&queues).take() } {
+                shared.dispatcher(mailbox, &posted, &answered);
             }
         });
         let threads = threads.map_err(refused)?;
-        let (porter, threads) = (threads.guards()[0].thread().clone(), Some(threads));
+        let (dispatcher, threads) = (threads.guards()[0].thread().clone(), Some(threads));
         let (block, tokens) = (Some(block), PhantomData);
-        Ok(Self { run, block, history, hands, pieces, answers, porter, threads, tokens })
+        Ok(Self {
+            run,
+            block,
+            history,
+            shape,
+            firing,
+            pieces,
+            answers,
+            dispatcher,
+            threads,
+            tokens,
+        })
     }
 
     /// Lets the workers work until the run is over.
@@ -229,11 +263,11 @@ impl<In: Token + Pod, Out: Token + Pod, F: Filter<In, Out> + Send + Sync + 'stat
     }
 }
 
-impl<In, Out, F> Crew<In, Out, F> {
+impl<In, Out, F> Workers<In, Out, F> {
     pub fn send(&self, piece: Piece) {
-        // If the porter has gone, `receive` says why.
+        // If the dispatcher has gone, `receive` says why.
         let _ = self.pieces.send(piece);
-        self.porter.unpark();
+        self.dispatcher.unpark();
     }
 
     /// A piece that has come back, if one does soon, or with `hurry` if one has. It fails once the
@@ -251,6 +285,14 @@ impl<In, Out, F> Crew<In, Out, F> {
         self.run.outcome.get().map_or(Ok(()), |_| Err(self.abandon()))
     }
 
+    /// Ends the run, since `piece` is no answer to the one that was sent.
+    pub fn reject(&self, piece: &Piece) -> Error {
+        let process = piece.worker / self.run.width;
+        let error =
+            self.run.cluster.blame(process, ErrorKind::Lost, "sent a piece of the wrong size");
+        self.conclude(Err(error)).err().unwrap_or_else(finished)
+    }
+
     fn abandon(&self) -> Error {
         let left = self.run.blame_self(ErrorKind::Lost, "left before the end of the stream");
         self.conclude(Err(left)).err().unwrap_or_else(finished)
@@ -264,7 +306,7 @@ impl<In, Out, F> Crew<In, Out, F> {
     }
 }
 
-impl<In, Out, F> Drop for Crew<In, Out, F> {
+impl<In, Out, F> Drop for Workers<In, Out, F> {
     fn drop(&mut self) {
         if let Some(threads) = self.threads.take() {
             self.abandon();
@@ -281,7 +323,7 @@ fn finished() -> Error {
 /// Starts timely's threads. Each worker runs `job` with its place in the process.
 fn launch(
     run: &Arc<Run>,
-    job: impl Fn(usize, &mut Post<'_>) + Send + Sync + 'static,
+    job: impl Fn(usize, &mut Mailbox<'_>) + Send + Sync + 'static,
 ) -> Result<WorkerGuards<()>, String> {
     let (hooks, process, run) = (Hooks::default(), run.cluster.process, Arc::clone(run));
     let local = ProcessBuilder::new_typed_vector(run.width, hooks.refill.clone(), None);
@@ -294,6 +336,6 @@ fn launch(
     let config = WorkerConfig::default().idle_spin(Duration::ZERO);
     timely::execute::execute_from(builders, Box::new(network), config, move |worker| {
         lock(&run.workers).push(thread::current());
-        job(worker.index() % run.width, &mut Post::new(worker));
+        job(worker.index() % run.width, &mut Mailbox::new(worker));
     })
 }
