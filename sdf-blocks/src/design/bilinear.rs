@@ -3,24 +3,26 @@
 use alloc::vec::Vec;
 use core::f64::consts::{PI, SQRT_2};
 
-use super::Error;
 use super::error::{require, require_frequency};
-use super::precise::Section;
+use super::{Error, PreciseSection};
 
-pub(super) fn butterworth_lowpass(order: usize, cutoff: f64) -> Result<Vec<Section>, Error> {
+pub(super) fn butterworth_lowpass(order: usize, cutoff: f64) -> Result<Vec<PreciseSection>, Error> {
     butterworth(order, cutoff, [1.0, 0.0], [1.0, 0.0, 0.0])
 }
 
-pub(super) fn butterworth_highpass(order: usize, cutoff: f64) -> Result<Vec<Section>, Error> {
+pub(super) fn butterworth_highpass(
+    order: usize,
+    cutoff: f64,
+) -> Result<Vec<PreciseSection>, Error> {
     butterworth(order, cutoff, [0.0, 1.0], [0.0, 0.0, 1.0])
 }
 
-pub(super) fn low_shelf(corner: f64, gain: f64) -> Result<Section, Error> {
+pub(super) fn low_shelf(corner: f64, gain: f64) -> Result<PreciseSection, Error> {
     let (a, middle) = shelf(corner, gain)?;
     Ok(second_order([a * a, a * middle, a], [1.0, middle, a], corner))
 }
 
-pub(super) fn high_shelf(corner: f64, gain: f64) -> Result<Section, Error> {
+pub(super) fn high_shelf(corner: f64, gain: f64) -> Result<PreciseSection, Error> {
     let (a, middle) = shelf(corner, gain)?;
     Ok(second_order([a, a * middle, a * a], [a, middle, 1.0], corner))
 }
@@ -39,7 +41,7 @@ fn butterworth(
     cutoff: f64,
     single: [f64; 2],
     pair: [f64; 3],
-) -> Result<Vec<Section>, Error> {
+) -> Result<Vec<PreciseSection>, Error> {
     require((1..=64).contains(&order), "the order", order, "from 1 to 64")?;
     require_frequency("the cutoff", cutoff)?;
     let odd = (order % 2 == 1).then(|| first_order(single, cutoff));
@@ -51,14 +53,14 @@ fn butterworth(
 }
 
 /// `(c0 + c1 s) / (1 + s)`, with `s = i` put at `corner`.
-fn first_order([c0, c1]: [f64; 2], corner: f64) -> Section {
+fn first_order([c0, c1]: [f64; 2], corner: f64) -> PreciseSection {
     let k = libm::tan(PI * corner);
     normalize([c0 * k + c1, c0 * k - c1, 0.0], [k + 1.0, k - 1.0, 0.0])
 }
 
 /// The bilinear transform of a quotient of polynomials in `s`, lowest power first, with
 /// `s = i` put at `corner`.
-fn second_order(above: [f64; 3], below: [f64; 3], corner: f64) -> Section {
+fn second_order(above: [f64; 3], below: [f64; 3], corner: f64) -> PreciseSection {
     let k = libm::tan(PI * corner);
     let [b, a] = [above, below].map(|[c0, c1, c2]| {
         let (c0, c1) = (c0 * k * k, c1 * k);
@@ -67,6 +69,6 @@ fn second_order(above: [f64; 3], below: [f64; 3], corner: f64) -> Section {
     normalize(b, a)
 }
 
-fn normalize(b: [f64; 3], [a0, a1, a2]: [f64; 3]) -> Section {
-    Section { b: b.map(|b| b / a0), a: [a1, a2].map(|a| a / a0) }
+fn normalize(b: [f64; 3], [a0, a1, a2]: [f64; 3]) -> PreciseSection {
+    PreciseSection { b: b.map(|b| b / a0), a: [a1, a2].map(|a| a / a0) }
 }

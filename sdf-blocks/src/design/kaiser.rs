@@ -13,8 +13,9 @@ const MOST_EXTRA: f64 = 20.0;
 /// The decibels that can be lost where a band is so narrow that the ripples of two edges add up.
 const NARROW_BANDS: f64 = 7.0;
 
-/// The odd length and the window with which [`lowpass`], [`highpass`](super::highpass) and
-/// [`bandpass`](super::bandpass) fall by `attenuation` decibels over a width of `transition`.
+/// The odd length and the window with which [`lowpass`](super::lowpass),
+/// [`highpass`](super::highpass) and [`bandpass`](super::bandpass) fall by `attenuation` decibels
+/// over a width of `transition`.
 ///
 /// The ripple in the pass band is as small as that in the stop band. Taps in `f32` hold a stop band
 /// down to about 140 dB. It allows for any cutoffs whose transitions lie apart and between 0 and

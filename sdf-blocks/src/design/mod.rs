@@ -18,7 +18,7 @@ mod bilinear;
 mod equiripple;
 mod error;
 mod kaiser;
-pub mod precise;
+mod precise;
 mod pulse;
 mod response;
 mod rounding;
@@ -30,6 +30,10 @@ mod window;
 pub use equiripple::{Band, equiripple};
 pub use error::Error;
 pub use kaiser::{kaiser, kaiser_lowpass, resampler};
+pub use precise::{
+    PreciseSection, precise_butterworth_highpass, precise_butterworth_lowpass, precise_high_shelf,
+    precise_low_shelf,
+};
 pub use pulse::{gaussian, root_raised_cosine};
 pub use section::{
     Section, butterworth_highpass, butterworth_lowpass, deemphasis, high_shelf, low_shelf,

@@ -7,7 +7,7 @@ use alloc::format;
 use core::f64::consts::PI;
 
 use super::error::require;
-use super::{Error, Section, precise};
+use super::{Error, PreciseSection, Section};
 use crate::Biquad;
 
 /// 1 dB, as a factor of amplitude.
@@ -20,13 +20,13 @@ const MOST_SECTIONS: usize = 32;
 /// The most firings in the trial of one step. A filter that needs more is too slow for `f32`.
 const MOST_FIRINGS: f64 = 5e6;
 
-pub(super) fn round(section: &precise::Section) -> Section {
+pub(super) fn round(section: &PreciseSection) -> Section {
     Section { b: section.b.map(|b| b as f32), a: section.a.map(|a| a as f32) }
 }
 
 /// Refuses sections that, in `f32`, are unstable or off by more than 1 dB. `design` is their name.
 pub(super) fn require_single(
-    sections: &[precise::Section],
+    sections: &[PreciseSection],
     corner: f64,
     design: &str,
 ) -> Result<(), Error> {
@@ -42,12 +42,12 @@ pub(super) fn require_single(
     };
     Err(Error(format!(
         "at a corner of {corner} cycles per sample, f32 sections could be {fault}; use \
-         `design::precise::{design}` with `PreciseBiquad`"
+         `design::precise_{design}` with `PreciseBiquad`"
     )))
 }
 
 /// Refuses sections that, in `f64`, could be off by 0.01 dB.
-pub(super) fn require_double(sections: &[precise::Section], corner: f64) -> Result<(), Error> {
+pub(super) fn require_double(sections: &[PreciseSection], corner: f64) -> Result<(), Error> {
     let holds =
         sections.iter().all(is_stable) && sensitivity(sections, corner) * f64::EPSILON < 1e-3;
     require(
@@ -58,12 +58,12 @@ pub(super) fn require_double(sections: &[precise::Section], corner: f64) -> Resu
     )
 }
 
-fn rounded(section: &precise::Section) -> precise::Section {
+fn rounded(section: &PreciseSection) -> PreciseSection {
     let Section { b, a } = round(section);
-    precise::Section { b: b.map(f64::from), a: a.map(f64::from) }
+    PreciseSection { b: b.map(f64::from), a: a.map(f64::from) }
 }
 
-fn is_stable(&precise::Section { a: [a1, a2], .. }: &precise::Section) -> bool {
+fn is_stable(&PreciseSection { a: [a1, a2], .. }: &PreciseSection) -> bool {
     a2 < 1.0 && a1.abs() < 1.0 + a2
 }
 
@@ -73,7 +73,7 @@ fn nearer_end(corner: f64) -> f64 {
 }
 
 /// The numerator and the denominator.
-fn polynomials(section: &precise::Section) -> [[f64; 3]; 2] {
+fn polynomials(section: &PreciseSection) -> [[f64; 3]; 2] {
     [section.b, [1.0, section.a[0], section.a[1]]]
 }
 
@@ -83,7 +83,7 @@ fn at_end([p0, p1, p2]: [f64; 3], z: f64) -> f64 {
 }
 
 /// A bound on the relative change of the gain, if each term is off by a given relative error.
-fn sensitivity(sections: &[precise::Section], corner: f64) -> f64 {
+fn sensitivity(sections: &[PreciseSection], corner: f64) -> f64 {
     let of = |polynomial: [f64; 3]| {
         let sum = at_end(polynomial, nearer_end(corner)).abs();
         let size: f64 = polynomial.iter().map(|term| term.abs()).sum();
@@ -94,12 +94,12 @@ fn sensitivity(sections: &[precise::Section], corner: f64) -> f64 {
 }
 
 /// Whether the rounded coefficients are within 1 dB, for ten octaves on either side of the corner.
-fn keeps_its_gain(sections: &[precise::Section], corner: f64) -> bool {
+fn keeps_its_gain(sections: &[PreciseSection], corner: f64) -> bool {
     let warped = libm::tan(PI * corner);
     (-48..=48).all(|step| {
         // The steps are finest at the corner, where the resonances are.
         let t = warped * libm::exp2(f64::from(step * i32::abs(step)) / 230.0);
-        let power = |section: &precise::Section| {
+        let power = |section: &PreciseSection| {
             let [above, below] = polynomials(section).map(|p| {
                 let re = at_end(p, 1.0) - at_end(p, -1.0) * t * t;
                 let im = 2.0 * (p[0] - p[2]) * t;
@@ -114,8 +114,8 @@ fn keeps_its_gain(sections: &[precise::Section], corner: f64) -> bool {
 
 /// Whether the noise of rounding stays 30 dB below the signal. That of one section rings in those
 /// after it, whose resonances multiply; this matters from an order of about 30 on.
-fn is_quiet(sections: &[precise::Section], corner: f64) -> bool {
-    let quality = |section: &precise::Section| {
+fn is_quiet(sections: &[PreciseSection], corner: f64) -> bool {
+    let quality = |section: &PreciseSection| {
         let [_, a] = polynomials(section);
         libm::sqrt(at_end(a, 1.0) * at_end(a, -1.0)) / (2.0 * (1.0 - a[2]))
     };
@@ -128,7 +128,7 @@ fn is_quiet(sections: &[precise::Section], corner: f64) -> bool {
 
 /// Whether steps end within 1 dB of where they should. A [`Biquad`] stops moving once its change
 /// is below the last bit of its state, however good the coefficients are.
-fn settles(sections: &[precise::Section], corner: f64) -> bool {
+fn settles(sections: &[PreciseSection], corner: f64) -> bool {
     let z = nearer_end(corner);
     let gains = sections.iter().map(polynomials).map(|[b, a]| at_end(b, z) / at_end(a, z));
     let gain: f64 = gains.product();
@@ -137,7 +137,7 @@ fn settles(sections: &[precise::Section], corner: f64) -> bool {
     {
         return true;
     }
-    let radius = |&precise::Section { a: [a1, a2], .. }: &precise::Section| {
+    let radius = |&PreciseSection { a: [a1, a2], .. }: &PreciseSection| {
         if a2 == 0.0 { a1.abs() } else { libm::sqrt(a2.abs()) }
     };
     let slowest = sections.iter().map(radius).fold(0.0, f64::max);

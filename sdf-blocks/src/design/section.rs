@@ -39,7 +39,7 @@ pub struct Section {
 ///
 /// If `order` is not from 1 to 64, or `cutoff` is not between 0 and 0.5.
 /// If `f32` sections would be unstable or off by more than 1 dB, as happens within about 10^-4 of
-/// either end; [`precise`](super::precise) has the same design in `f64`.
+/// either end; [`PreciseSection`](super::PreciseSection)s are then the remedy.
 pub fn butterworth_lowpass(order: usize, cutoff: f64) -> Result<Vec<Section>, Error> {
     let sections = bilinear::butterworth_lowpass(order, cutoff)?;
     rounding::require_single(&sections, cutoff, "butterworth_lowpass")?;
@@ -79,8 +79,8 @@ pub fn butterworth_highpass(order: usize, cutoff: f64) -> Result<Vec<Section>, E
 /// # Errors
 ///
 /// If `corner` is not between 0 and 0.5, or `gain` is not from -120 to 120.
-/// If an `f32` section would be unstable or off by more than 1 dB; [`precise`](super::precise) has
-/// the same design in `f64`.
+/// If an `f32` section would be unstable or off by more than 1 dB; a
+/// [`PreciseSection`](super::PreciseSection) is then the remedy.
 pub fn low_shelf(corner: f64, gain: f64) -> Result<Section, Error> {
     let section = bilinear::low_shelf(corner, gain)?;
     rounding::require_single(&[section], corner, "low_shelf")?;

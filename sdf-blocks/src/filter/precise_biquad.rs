@@ -1,11 +1,11 @@
 use core::marker::PhantomData;
 
 use crate::Sample;
-use crate::design::precise::Section;
+use crate::design::PreciseSection;
 use crate::sample::{Parts, map_parts};
 
 /// A [`Biquad`](crate::Biquad) whose coefficients and state are `f64`, for a corner very near to 0
-/// or 0.5. [`design::precise`](crate::design::precise) makes its sections.
+/// or 0.5. The functions in [`design`](crate::design) that start with `precise_` make its sections.
 ///
 /// Once its state has faded below 2^-95 it is exactly zero.
 ///
@@ -17,7 +17,7 @@ use crate::sample::{Parts, map_parts};
 /// use sdf_blocks::{PreciseBiquad, design};
 ///
 /// // 100 Hz at 2.4 MS/s.
-/// let sections = design::precise::butterworth_lowpass(2, 100.0 / 2.4e6)?;
+/// let sections = design::precise_butterworth_lowpass(2, 100.0 / 2.4e6)?;
 /// let mut lowpass: PreciseBiquad<f32> = PreciseBiquad::new(sections[0]);
 /// let settled = (0..100_000).fold(0.0, |_, _| lowpass.fire(1.0));
 /// assert!((settled - 1.0).abs() < 1e-5);
@@ -26,7 +26,7 @@ use crate::sample::{Parts, map_parts};
 #[derive(Clone, Debug)]
 pub struct PreciseBiquad<T> {
     /// The coefficients, which may be changed between the calls of a graph.
-    pub section: Section,
+    pub section: PreciseSection,
     /// The two delays, for each part of a sample.
     state: [[f64; 2]; 2],
     sample: PhantomData<T>,
@@ -35,7 +35,7 @@ pub struct PreciseBiquad<T> {
 impl<T: Sample> PreciseBiquad<T> {
     /// Makes the filter, at rest.
     #[must_use]
-    pub fn new(section: Section) -> Self {
+    pub fn new(section: PreciseSection) -> Self {
         Self { section, state: [[0.0; 2]; 2], sample: PhantomData }
     }
 }
@@ -45,7 +45,7 @@ impl<T: Sample> PreciseBiquad<T> {
     /// Filters one sample.
     #[weight(3)]
     pub fn fire(&mut self, x: T) -> T {
-        let Section { b: [b0, b1, b2], a: [a1, a2] } = self.section;
+        let PreciseSection { b: [b0, b1, b2], a: [a1, a2] } = self.section;
         let y = map_parts(x, &mut self.state, |x, [near, far]| {
             let y = b0 * x + *near;
             *near = b1 * x + *far - a1 * y;

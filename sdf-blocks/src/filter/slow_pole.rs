@@ -45,4 +45,12 @@ impl SlowPole {
         }
         y
     }
+
+    /// A step of a real signal, whose output stays at or above a positive `floor`.
+    #[inline(always)]
+    pub(crate) fn step_above(&mut self, x: f32, floor: f32) -> f32 {
+        let y = f64::from(x) * self.gain + self.y[0] * self.pole;
+        self.y[0] = if y > f64::from(floor) { y } else { floor.into() };
+        self.y[0] as f32
+    }
 }

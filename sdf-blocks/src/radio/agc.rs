@@ -58,12 +58,7 @@ impl<T: Sample> Agc<T> {
     pub fn fire(&mut self, x: T) -> T {
         if x.power().is_finite() {
             if let Some(slow) = &mut self.slow {
-                self.power = slow.step(x.power());
-                if self.power < self.floor {
-                    core::hint::cold_path();
-                    self.power = self.floor;
-                    slow.set(self.floor);
-                }
+                self.power = slow.step_above(x.power(), self.floor);
             } else {
                 let power = self.alpha * x.power() + (1.0 - self.alpha) * self.power;
                 self.power = if power > self.floor { power } else { self.floor };

@@ -1,4 +1,4 @@
-use sdf_blocks::design::{self, Section, precise};
+use sdf_blocks::design::{self, PreciseSection, Section};
 use sdf_blocks::{Biquad, Complex32, DcBlocker, MovingAverage, OnePole, PreciseBiquad, Sample};
 
 use crate::checker::{Check, Token};
@@ -9,7 +9,7 @@ fn check_all<T: Sample + Token>() {
     Check::samples(|| Biquad::<T>::new(section), Biquad::fire)
         .in_graph()
         .against(2e-6, |x| recurse(&section.b, &section.a, x));
-    let wide = precise::Section { b: section.b.map(f64::from), a: section.a.map(f64::from) };
+    let wide = PreciseSection { b: section.b.map(f64::from), a: section.a.map(f64::from) };
     Check::samples(|| PreciseBiquad::<T>::new(wide), PreciseBiquad::fire)
         .in_graph()
         .against(2e-7, |x| recurse(&section.b, &section.a, x));
@@ -62,7 +62,7 @@ fn an_impulse_decays_to_exactly_zero() {
     let (mut one_pole, mut blocker) = (OnePole::new(0.002), DcBlocker::new(0.998));
     assert_dies_away(|x| one_pole.fire(x));
     assert_dies_away(|x| blocker.fire(x));
-    let mut wide = PreciseBiquad::new(precise::butterworth_lowpass(2, 0.004).unwrap()[0]);
+    let mut wide = PreciseBiquad::new(design::precise_butterworth_lowpass(2, 0.004).unwrap()[0]);
     assert_dies_away(|x| wide.fire(x));
     for cutoff in [0.004, 0.03, 0.25, 0.496] {
         for design in [design::butterworth_lowpass, design::butterworth_highpass] {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use proptest::prelude::*;
-use sdf_blocks::design::{self, precise};
+use sdf_blocks::design::{self, PreciseSection};
 use sdf_blocks::{Biquad, Complex32, Polyphase, PreciseBiquad};
 
 use crate::checker::{Exact, seeded};
@@ -52,12 +52,12 @@ impl Recursive {
         }
     }
 
-    fn double(self, corner: f64) -> Result<Vec<precise::Section>, design::Error> {
+    fn double(self, corner: f64) -> Result<Vec<PreciseSection>, design::Error> {
         match self {
-            Self::Lowpass(order) => precise::butterworth_lowpass(order, corner),
-            Self::Highpass(order) => precise::butterworth_highpass(order, corner),
-            Self::LowShelf(gain) => precise::low_shelf(corner, gain).map(|one| vec![one]),
-            Self::HighShelf(gain) => precise::high_shelf(corner, gain).map(|one| vec![one]),
+            Self::Lowpass(order) => design::precise_butterworth_lowpass(order, corner),
+            Self::Highpass(order) => design::precise_butterworth_highpass(order, corner),
+            Self::LowShelf(gain) => design::precise_low_shelf(corner, gain).map(|one| vec![one]),
+            Self::HighShelf(gain) => design::precise_high_shelf(corner, gain).map(|one| vec![one]),
         }
     }
 
@@ -75,7 +75,7 @@ impl Recursive {
     }
 
     /// The most decibels by which stable `sections` miss the prototype, around the corner.
-    fn error(self, corner: f64, sections: &[precise::Section]) -> f64 {
+    fn error(self, corner: f64, sections: &[PreciseSection]) -> f64 {
         assert!(sections.iter().all(|s| s.a[1] < 1.0 && s.a[0].abs() < 1.0 + s.a[1]), "unstable");
         let error = |step: i32| {
             let w = 1.05f64.powi(step);
@@ -89,8 +89,8 @@ impl Recursive {
     }
 }
 
-fn widen(section: &design::Section) -> precise::Section {
-    precise::Section { b: section.b.map(f64::from), a: section.a.map(f64::from) }
+fn widen(section: &design::Section) -> PreciseSection {
+    PreciseSection { b: section.b.map(f64::from), a: section.a.map(f64::from) }
 }
 
 proptest! {
@@ -159,7 +159,7 @@ proptest! {
             }
             Err(error) => {
                 prop_assert!(corner.min(0.5 - corner) < 1e-3);
-                prop_assert!(error.to_string().contains("`design::precise::"));
+                prop_assert!(error.to_string().contains("`design::precise_"));
             }
         }
         prop_assert!(kind.error(corner, &kind.double(corner).unwrap()) < 0.01);
@@ -190,7 +190,7 @@ proptest! {
     #[test]
     fn deemphasis_is_within_its_bound(power in -0.3..5.0f64, f in 0.0..0.45f64) {
         let time_constant = 10f64.powf(power);
-        let precise::Section { b, a } = widen(&design::deemphasis(time_constant).unwrap());
+        let PreciseSection { b, a } = widen(&design::deemphasis(time_constant).unwrap());
         for f in [0.0, f / time_constant.max(1.0), f] {
             let gain = (b[0] + b[1] * turn(-f)) / (1.0 + a[0] * turn(-f));
             let analogue = 1.0 / (1.0 + (2.0 * PI * f * time_constant).powi(2));
@@ -204,7 +204,7 @@ fn corners_too_low_for_f32_are_refused() {
     let refusal =
         |order, corner| design::butterworth_lowpass(order, corner).unwrap_err().to_string();
     assert!(refusal(2, 1.5 / 48e3).contains("unstable"));
-    assert!(refusal(4, 100.0 / 2.4e6).contains("`design::precise::butterworth_lowpass`"));
+    assert!(refusal(4, 100.0 / 2.4e6).contains("`design::precise_butterworth_lowpass`"));
     assert!(design::butterworth_highpass(2, 10.0 / 48e3).is_ok());
     assert!(design::butterworth_lowpass(64, 0.01).is_ok());
 }
@@ -214,7 +214,7 @@ fn one_hertz_at_192_khz_has_the_step_response_of_scipy_1_17() {
     for (order, scipy) in
         [(2, [0.585_688_7, 1.042_374_6, 1.000_078_2]), (5, [0.038_147_5, 0.771_918_2, 1.015_481_3])]
     {
-        let sections = precise::butterworth_lowpass(order, 1.0 / 192e3).unwrap();
+        let sections = design::precise_butterworth_lowpass(order, 1.0 / 192e3).unwrap();
         let mut chain: Vec<_> = sections.into_iter().map(PreciseBiquad::new).collect();
         let x = Complex32::new(1.0, -2.0);
         let y: Vec<_> =
