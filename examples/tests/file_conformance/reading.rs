@@ -1,11 +1,12 @@
 //! Files from many writers give the values that libsndfile and the `sigmf` package read.
 
 use std::fs::{self, File};
+use std::process::Command;
 
 use sdf_blocks::io::{FileSource, Format, Info};
 use serde_json::{Map, Value};
 
-use crate::{drain, load, shared};
+use crate::{drain, load, output, shared};
 
 fn expectations(folder: &str) -> Map<String, Value> {
     serde_json::from_slice(&fs::read(shared(folder).join("expected.json")).unwrap()).unwrap()
@@ -72,5 +73,38 @@ fn all_22_sigmf_recordings() {
             ["sample_rate", "samples", "first_values", "last_sample"],
             1e-7,
         );
+    }
+}
+
+#[test]
+fn adpcm_and_wave64_read_as_sox_reads_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let kinds = [
+        ("a.wav", "ima-adpcm"),
+        ("a.wav", "ms-adpcm"),
+        ("a.w64", "signed"),
+        ("a.w64", "unsigned"),
+        ("a.w64", "mu-law"),
+    ];
+    for ((name, encoding), channels) in
+        kinds.into_iter().flat_map(|kind| [(kind, "1"), (kind, "2")])
+    {
+        let path = folder.path().join(name);
+        let music = shared("wav/sox_s16_stereo.wav");
+        output(
+            Command::new("sox")
+                .arg(music)
+                .args(["-e", encoding, "-c", channels])
+                .arg(&path)
+                .args(["gain", "-n", "-1", "repeat", "9"]),
+        );
+        let expected = output(Command::new("sox").arg(&path).args(["-L", "-t", "f64", "-"]));
+        let expected: Vec<f64> =
+            expected.as_chunks().0.iter().map(|&it| f64::from_le_bytes(it)).collect();
+        let stream = FileSource::from_reader(name, File::open(&path).unwrap(), Format::Wav);
+        for (info, values) in [load(&path), drain(stream.unwrap())] {
+            assert_eq!(info.frames, Some((expected.len() / info.channels) as u64), "{encoding}");
+            assert!(values == expected, "{encoding}, {channels} channels");
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! SoX and the Python `sigmf` package read back what is written here.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
@@ -33,8 +33,13 @@ fn sox_reads_every_wav_encoding() {
         fill(FileSink::create(&file, &info).unwrap(), &values);
         fill(FileSink::from_writer("stream", writer, Format::Wav, &info).unwrap(), &values);
 
+        let wide = folder.path().join("file.w64");
+        fill(FileSink::create(&wide, &info).unwrap(), &values);
+
         let expected: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
-        for path in [&file, &stream] {
+        // SoX rescales the floats of Wave64 to their peak.
+        let wide = Some(&wide).filter(|_| !matches!(encoding, F32 | F64));
+        for path in [&file, &stream].into_iter().chain(wide) {
             let decoded = output(Command::new("sox").arg(path).args(["-L", "-t", "f64", "-"]));
             assert!(decoded == expected, "{encoding}, {channels} channels, {}", path.display());
         }
@@ -99,4 +104,40 @@ fn python_finds_a_converted_recording_unchanged() {
     output(Command::new(env!("CARGO_BIN_EXE_sigconvert")).args(&paths));
     let read = read_in_python(&paths);
     assert!(read[0] == read[1] && read[0]["annotations"][0]["core:label"] == "DF17");
+}
+
+#[test]
+fn python_accepts_what_is_written_from_any_metadata() {
+    let folder = tempfile::tempdir().unwrap();
+    let names = "author collection data_doi dataset datetime description extensions frequency \
+        freq_lower_edge freq_upper_edge generator geolocation global_index header_bytes hw label \
+        license metadata_only meta_doi offset recorder sample_count sample_rate sample_start \
+        comment sha512 trailing_bytes uuid version";
+    let values = [
+        "null",
+        "NaN",
+        "true",
+        "2.0",
+        "-1",
+        "1e19",
+        "\"x\"",
+        "[]",
+        "[{}]",
+        "{\"type\": \"Point\"}",
+    ];
+    let paths = values.map(|value| {
+        let fields = names.split(' ').map(|name| format!("\"core:{name}\": {value}"));
+        let object = format!("{{{}}}", fields.collect::<Vec<_>>().join(", "));
+        let list = format!("[{{\"core:sample_start\": 9}}, {object}]");
+        let mut info = Info::new(1e6, 1);
+        info.metadata = Some(format!(
+            r#"{{"global": {object}, "captures": {list}, "annotations": {list}, "x": 1}}"#
+        ));
+        let path =
+            folder.path().join(format!("{}.sigmf-meta", fs::read_dir(&folder).unwrap().count()));
+        fill(FileSink::create(&path, &info).unwrap(), &ramp(&info));
+        path
+    });
+    let read = read_in_python(&paths);
+    assert!(read.len() == values.len() && read.iter().all(|recording| recording["frames"] == 257));
 }

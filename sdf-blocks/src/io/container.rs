@@ -32,8 +32,8 @@ impl Container {
 
     /// A container of one of the formats that can be streamed.
     pub fn around(mut output: OutputFile, format: Format, info: &Info) -> Result<Self, Error> {
-        if format == Format::Wav {
-            let header = wav::Header::new(info).blame(output.name())?;
+        if matches!(format, Format::Wav | Format::Wave64) {
+            let header = wav::Header::new(format, info).blame(output.name())?;
             output.write(&header.bytes(None))?;
             return Ok(Self::Wav(output, header));
         }
@@ -49,9 +49,13 @@ impl Container {
         }
     }
 
-    /// Whether a reader may be waiting for each sample.
-    pub fn is_stream(&self) -> bool {
-        matches!(self, Self::Raw(output, _) | Self::Wav(output, _) if output.is_stream())
+    /// The file that takes the samples.
+    pub fn output(&mut self) -> &mut OutputFile {
+        match self {
+            Self::Raw(output, _) | Self::Wav(output, _) => output,
+            #[cfg(feature = "sigmf")]
+            Self::Sigmf(writer) => &mut writer.data,
+        }
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
@@ -67,8 +71,8 @@ impl Container {
             Self::Raw(output, _) => output.finish(),
             Self::Wav(mut output, header) => {
                 // With no length in the header, a pad byte would be read as a sample.
-                if sample_bytes % 2 == 1 && !output.is_stream() {
-                    output.write(&[0])?;
+                if !output.is_stream() {
+                    output.write(header.padding(sample_bytes))?;
                 }
                 output.finish_with_header(&header.bytes(Some(sample_bytes)))
             }

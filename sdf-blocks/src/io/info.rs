@@ -75,7 +75,7 @@ impl fmt::Display for Encoding {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Info {
-    /// Frames per second. Raw files have none, and WAV needs a whole number.
+    /// Frames per second. A raw file has one only in its name, and WAV needs a whole number.
     pub rate: Option<f64>,
     /// The number of channels, from 1 to 65,535.
     pub channels: usize,
@@ -83,10 +83,11 @@ pub struct Info {
     pub complex: bool,
     /// How the values are stored. A raw format has its own encoding, whatever a sink is told.
     pub encoding: Encoding,
-    /// The length, where it is known before reading. Sinks ignore it.
+    /// The length, where it is known before reading. WAV on a stream may prove longer, if more data
+    /// chunks follow unannounced. Sinks ignore it.
     pub frames: Option<u64>,
-    /// The centre frequency in hertz, which SigMF records. A recording that was retuned on the way
-    /// has none; see its `metadata`.
+    /// The centre frequency in hertz, from SigMF, a WAV file's `auxi` chunk or a raw file's name.
+    /// Only SigMF sinks record it. A recording that was retuned on the way has none; see its `metadata`.
     pub frequency: Option<f64>,
     /// The WAV channel mask, which assigns channels to loudspeakers.
     pub speakers: Option<u32>,
@@ -95,6 +96,8 @@ pub struct Info {
     pub metadata: Option<String>,
     /// The names of WAV chunks that were passed over, such as `bext`. Sinks ignore it.
     pub skipped: Vec<String>,
+    /// What the source assumed or put right on opening, one line each, for the user. Sinks ignore it.
+    pub notes: Vec<String>,
 }
 
 impl Info {
@@ -128,6 +131,7 @@ impl Default for Info {
             speakers: None,
             metadata: None,
             skipped: Vec::new(),
+            notes: Vec::new(),
         }
     }
 }

@@ -25,10 +25,12 @@
 mod claim;
 pub(crate) mod codec;
 mod container;
+mod descriptor;
 pub(crate) mod error;
 mod format;
 mod info;
 mod input;
+mod name;
 mod output;
 mod pipe;
 pub(crate) mod raw;

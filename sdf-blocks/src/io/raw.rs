@@ -7,7 +7,7 @@ use super::error::{Blame, Error, invalid, refused, sigmf_unavailable};
 use super::format::Format;
 use super::info::Info;
 use super::input::{Bytes, Input, Recording, whole_frames};
-use super::wav;
+use super::{name, wav};
 
 /// What a raw format stores.
 #[derive(Clone, Copy)]
@@ -43,6 +43,9 @@ pub(super) fn open(input: Input, layout: Layout) -> Result<Recording, Error> {
         ensure_headerless(file).blame(&name)?;
         info.frames = Some(whole_frames(*length, info.frame_bytes()).blame(&name)?);
     }
+    if complex {
+        name::describe(&name, &mut info);
+    }
     let _claims = claim.into_iter().collect();
     Ok(Recording { name, info, codec, samples: Box::new(bytes), padded: false, _claims })
 }
@@ -50,7 +53,7 @@ pub(super) fn open(input: Input, layout: Layout) -> Result<Recording, Error> {
 /// Keeps a misnamed WAV file from being read as noise.
 fn ensure_headerless(file: &mut (impl Read + Seek)) -> io::Result<()> {
     let mut start = Vec::new();
-    file.take(12).read_to_end(&mut start)?;
+    file.take(wav::WAVE64_SIGNATURE_BYTES as u64).read_to_end(&mut start)?;
     if wav::has_signature(&start) {
         return Err(invalid("is a WAV file, not raw samples; name it .wav"));
     }

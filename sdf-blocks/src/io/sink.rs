@@ -1,5 +1,6 @@
 //! The block that writes a file.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
 use std::marker::PhantomData;
@@ -19,7 +20,8 @@ const BUFFER_BYTES: usize = 1 << 18;
 ///
 /// The file appears only when [`FileSink::finish`] succeeds, which a graph calls at the end of its
 /// stream. After an error, or if the sink is dropped before that, an older file of the same name
-/// stays as it was.
+/// stays as it was. A graph calls no `finish` after an error, so to keep a live capture call it
+/// yourself, or see [`FileSink::keep_unfinished`].
 ///
 /// `f32` and `f64` tokens are the values of each frame in turn, as the [`Info`] lays them out.
 /// [`Complex32`](crate::Complex32) tokens make every channel complex. Integers are rounded to the
@@ -40,6 +42,8 @@ pub struct FileSink<T> {
     values_per_frame: u64,
     buffer: Box<[u8]>,
     filled: usize,
+    /// Whether each write passes its whole frames on at once.
+    is_live: bool,
     values: u64,
     clipped: u64,
     token: PhantomData<T>,
@@ -81,23 +85,30 @@ impl<T: FileSample> FileSink<T> {
         Ok(Self::new(name, container, &info))
     }
 
-    fn checked(info: &Info) -> io::Result<Info> {
+    fn checked(info: &Info) -> io::Result<Cow<'_, Info>> {
         if !(1..=MAX_CHANNELS).contains(&info.channels) {
             return Err(refused(format!("cannot hold {} channels", info.channels)));
         }
         if let Some(rate) = info.rate.filter(|rate| !(rate.is_finite() && *rate > 0.0)) {
             return Err(refused(format!("cannot have a sample rate of {rate}")));
         }
-        Ok(Info { complex: info.complex || T::COMPLEX, ..info.clone() })
+        let mut info = Cow::Borrowed(info);
+        if T::COMPLEX && !info.complex {
+            info.to_mut().complex = true;
+        }
+        Ok(info)
     }
 
-    fn new(name: &Path, container: Container, info: &Info) -> Self {
+    fn new(name: &Path, mut container: Container, info: &Info) -> Self {
+        let codec = container.codec(info);
+        let frame_bytes = info.values_per_frame() * codec.encoding.bytes();
         Self {
             name: name.to_owned(),
-            codec: container.codec(info),
+            codec,
+            is_live: container.output().is_stream(),
             container: Some(container),
             values_per_frame: info.values_per_frame() as u64,
-            buffer: vec![0; BUFFER_BYTES].into(),
+            buffer: vec![0; BUFFER_BYTES.next_multiple_of(frame_bytes)].into(),
             filled: 0,
             values: 0,
             clipped: 0,
@@ -113,11 +124,34 @@ impl<T: FileSample> FileSink<T> {
     pub fn write(&mut self, samples: &[T]) -> Result<(), Error> {
         let mut container = self.take_container()?;
         self.append::<T::Value>(&mut container, bytemuck::cast_slice(samples))?;
-        if container.is_stream() {
+        if self.is_live {
             self.flush(&mut container)?;
         }
         self.container = Some(container);
         Ok(())
+    }
+
+    /// For a live capture, which cannot be made again. From now on whole frames go to the `.part`
+    /// file at once, and if there are any, that file stays should the sink fail or be dropped.
+    ///
+    /// Returns its name, unless the output is a stream or the sink is closed. An unfinished WAV or raw
+    /// file opens with [`FileSource::open_as`](super::FileSource::open_as). That of SigMF has no metadata.
+    ///
+    /// ```
+    /// use sdf_blocks::io::{FileSink, Info};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("live.s16");
+    /// let mut sink = FileSink::create(&path, &Info::default())?;
+    /// let part = sink.keep_unfinished().ok_or("it is a stream")?;
+    /// sink.write(&[0.5f32])?;
+    /// drop(sink);
+    /// assert_eq!(std::fs::read(part)?, [0, 0x40]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn keep_unfinished(&mut self) -> Option<PathBuf> {
+        self.is_live = true;
+        self.container.as_mut()?.output().keep_unfinished()
     }
 
     /// The frames written so far.
@@ -140,7 +174,7 @@ impl<T: FileSample> FileSink<T> {
     fn append<V: Real>(&mut self, to: &mut Container, mut values: &[V]) -> Result<(), Error> {
         let width = self.codec.encoding.bytes();
         while !values.is_empty() {
-            let room = (BUFFER_BYTES - self.filled) / width;
+            let room = (self.buffer.len() - self.filled) / width;
             let (now, later) = values.split_at(room.min(values.len()));
             self.clipped += self.codec.encode(now, &mut self.buffer[self.filled..]);
             self.filled += now.len() * width;
@@ -153,8 +187,14 @@ impl<T: FileSample> FileSink<T> {
         Ok(())
     }
 
+    /// Passes on the whole frames that wait.
     fn flush(&mut self, to: &mut Container) -> Result<(), Error> {
-        to.write(&self.buffer[..std::mem::take(&mut self.filled)])
+        let begun = (self.values % self.values_per_frame) as usize * self.codec.encoding.bytes();
+        let whole = self.filled - begun;
+        to.write(&self.buffer[..whole])?;
+        self.buffer.copy_within(whole..self.filled, 0);
+        self.filled = begun;
+        Ok(())
     }
 }
 

@@ -43,6 +43,9 @@ pub struct FileSource<T> {
     start: usize,
     end: usize,
     bytes_read: u64,
+    is_stream: bool,
+    /// An error that waits until the samples before it have been given out.
+    failure: Option<Error>,
     token: PhantomData<T>,
 }
 
@@ -84,7 +87,7 @@ impl<T: FileSample> FileSource<T> {
 
     fn from_input(input: Input, format: Format) -> Result<Self, Error> {
         let is_stream = input.bytes.length().is_none();
-        let mut recording = if format == Format::Wav {
+        let mut recording = if matches!(format, Format::Wav | Format::Wave64) {
             wav::open(input)?
         } else {
             let layout = Layout::of(format).blame(&input.name)?;
@@ -93,7 +96,7 @@ impl<T: FileSample> FileSource<T> {
         if is_stream {
             recording.samples = Box::new(Pipe::new(recording.samples).blame(&recording.name)?);
         }
-        Self::from_recording(recording)
+        Ok(Self { is_stream, ..Self::from_recording(recording)? })
     }
 
     fn from_recording(mut recording: Recording) -> Result<Self, Error> {
@@ -101,7 +104,16 @@ impl<T: FileSample> FileSource<T> {
             view_as_iq(&mut recording.info).blame(&recording.name)?;
         }
         let buffer = vec![0; BUFFER_BYTES].into();
-        Ok(Self { recording, buffer, start: 0, end: 0, bytes_read: 0, token: PhantomData })
+        Ok(Self {
+            recording,
+            buffer,
+            start: 0,
+            end: 0,
+            bytes_read: 0,
+            is_stream: false,
+            failure: None,
+            token: PhantomData,
+        })
     }
 
     /// What the file holds.
@@ -111,7 +123,8 @@ impl<T: FileSample> FileSource<T> {
     }
 
     /// Fills the start of `samples` and returns how many it gave. That is 0 only at the end of the
-    /// file, or if `samples` is empty.
+    /// file, or if `samples` is empty. A file fills all of `samples` if it can, whereas a stream
+    /// gives what has come.
     ///
     /// # Errors
     /// If reading fails, or if the end shows the file to be truncated or damaged.
@@ -121,6 +134,29 @@ impl<T: FileSample> FileSource<T> {
 
     /// Reads, but gives 0 if `stopping` turns true while a stream is silent.
     fn read_unless(
+        &mut self,
+        stopping: impl Fn() -> bool,
+        samples: &mut [T],
+    ) -> Result<usize, Error> {
+        if let Some(failure) = self.failure.take() {
+            return Err(failure);
+        }
+        let mut filled = self.read_buffered(&stopping, samples)?;
+        while !self.is_stream && (1..samples.len()).contains(&filled) {
+            match self.read_buffered(&stopping, &mut samples[filled..]) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(failure) => {
+                    self.failure = Some(failure);
+                    break;
+                }
+            }
+        }
+        Ok(filled)
+    }
+
+    /// Gives what is in the buffer, after refilling that if it has no token.
+    fn read_buffered(
         &mut self,
         stopping: impl Fn() -> bool,
         samples: &mut [T],

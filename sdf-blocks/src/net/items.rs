@@ -22,7 +22,7 @@ impl<T: FileSample> Items<T> {
     pub fn new(format: Format, channels: usize) -> io::Result<Self> {
         if format.encoding().is_none() {
             return Err(refused(format!(
-                "a stream has raw items, not {format}; they are cf32, ci16, ci8, cu8, f32 or s16"
+                "a stream has raw items, not {format}; name a format such as cf32, ci16, cu8 or f32"
             )));
         }
         if !(1..=usize::from(u16::MAX)).contains(&channels) {

@@ -55,12 +55,28 @@ fn wav_files() -> Vec<Vec<u8>> {
     let mut info = Info::new(8000.0, 3);
     info.encoding = Encoding::I24;
     save(folder.path("a.wav"), &info, &[0.5f32; 3]).unwrap();
+    save(folder.path("a.w64"), &info, &[0.5f32; 3]).unwrap();
+    let adpcm = |tag: u8| {
+        let rest = b"\0\x01\0\x40\x1F\0\0\0\0\0\0\x0C\0\x04\0\x08\0\0\0\x01\0\0\x01\0\0";
+        chunk("fmt ", &[&[tag][..], rest].concat())
+    };
     vec![
         riff(&[fmt(1, 2, 16), chunk("data", &samples)]),
         riff(&[chunk("bext", b"odd"), fmt(7, 1, 8), chunk("data", b"odd"), chunk("LIST", b"INFO")]),
         riff(&[fmt(1, 1, 24), sized("data", u32::MAX, &samples)]),
         riff(&[ds64, fmt(3, 1, 32), sized("data", u32::MAX, &samples)]),
         std::fs::read(folder.path("a.wav")).unwrap(),
+        std::fs::read(folder.path("a.w64")).unwrap(),
+        riff(&[
+            fmt(1, 2, 16),
+            [chunk("kiwi", &[0; 10]), chunk("data", &samples)].concat().repeat(2),
+        ]),
+        riff(&[
+            chunk("fmt ", b"\x01\0\x01\0\x40\x1F\0\0\0\0\0\0\x04\0\x18\0"),
+            chunk("data", &[1, 2, 3, 0].repeat(3)),
+        ]),
+        riff(&[adpcm(0x11), chunk("data", &samples.repeat(2))]),
+        riff(&[adpcm(0x02), chunk("data", &samples.repeat(2))]),
     ]
 }
 
@@ -124,8 +140,15 @@ proptest! {
         let folder = Folder::new();
         for file in wav_files() {
             let bytes = damaged(file, damage.clone());
-            check(&load(folder.put("a.wav", &bytes)), bytes.len());
-            check(&load_stream(&bytes, Format::Wav), bytes.len());
+            // ADPCM makes two bytes of four bits.
+            let most = bytes.len() * if matches!(bytes.get(20), Some(0x02 | 0x11)) { 4 } else { 1 };
+            check(&load(folder.put("a.wav", &bytes)), most);
+            // A stream cannot know of data chunks that are still to come.
+            let mut streamed = load_stream(&bytes, Format::Wav);
+            if bytes.windows(4).filter(|id| id == b"data").count() > 1 {
+                streamed.iter_mut().for_each(|(info, _)| info.frames = None);
+            }
+            check(&streamed, most);
         }
     }
 

@@ -58,6 +58,17 @@ fn a_failing_source_leaves_the_old_output() {
 }
 
 #[test]
+fn a_capture_can_be_finished_after_its_source_has_failed() {
+    let folder = Folder::new();
+    let cut = FileSource::from_reader("pipe", io::Cursor::new(vec![7; (1 << 20) + 1]), Format::Cu8);
+    let sink = FileSink::create(folder.path("out.cu8"), &Info::default()).unwrap();
+    let mut graph = Direct::new(cut.unwrap(), sink);
+    graph.run().unwrap_err();
+    graph.blocks_mut().sink.finish().unwrap();
+    assert!(fs::read(folder.path("out.cu8")).unwrap().starts_with(&vec![7; 1 << 19]));
+}
+
+#[test]
 fn a_graph_stops_while_its_pipe_is_silent() {
     let folder = Folder::new();
     let (reader, mut writer) = io::pipe().unwrap();

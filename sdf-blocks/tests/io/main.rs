@@ -7,6 +7,7 @@ mod fuzz;
 mod graphs;
 mod outputs;
 mod raw;
+mod recorders;
 mod sigmf;
 mod streams;
 mod wav;

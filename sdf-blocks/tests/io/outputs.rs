@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::ErrorKind::{InvalidInput, NotFound};
 
-use sdf_blocks::io::{FileSink, FileSource, Info, OutputFile};
+use sdf_blocks::io::{FileSink, FileSource, Format, Info, OutputFile};
 
 use crate::fixture::*;
 
@@ -83,4 +83,20 @@ fn links_and_permissions_are_kept() {
     assert!(folder.path("link.f32").is_symlink());
     assert_eq!(load(&real).unwrap().1, [0.5]);
     assert_eq!(fs::metadata(real).unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[test]
+fn a_live_capture_that_is_dropped_keeps_its_whole_frames_and_the_older_file() {
+    let folder = Folder::new();
+    let path = folder.put("a.wav", "good");
+    let capture = |values: &[f32]| {
+        let mut sink = FileSink::create(&path, &Info::new(8000.0, 3)).unwrap();
+        let part = sink.keep_unfinished().unwrap();
+        sink.write(values).unwrap();
+        part
+    };
+    assert!(!capture(&[0.5; 2]).exists());
+    let part = FileSource::<f32>::open_as(capture(&[0.5; 7]), Format::Wav).unwrap();
+    assert_eq!(drain(part).unwrap().1, [0.5; 6]);
+    assert_eq!(fs::read(path).unwrap(), b"good");
 }

@@ -76,3 +76,62 @@ fn wrong_names_are_explained() {
     let mono = save(folder.path("a.cf32"), &Info::default(), &[0.0f32]);
     assert_fails(mono, InvalidInput, &["2 values in a frame, not 1"]);
 }
+
+#[test]
+fn each_tool_has_its_own_names() {
+    let doubles = [0.5f64, -1.0].map(f64::to_le_bytes).concat();
+    let floats = [0.5f32, -1.0].map(f32::to_le_bytes).concat();
+    let plain = [0.5, -1.0];
+    let cases: [(&[&str], &[u8], [f64; 2]); 7] = [
+        (&["a.cf64", "a.fc64"], &doubles, plain),
+        (&["a.complex", "gqrx_fc.raw"], &floats, plain),
+        (&["a.cs32", "a.sc32", "a.c32"], &[0, 0, 0, 0x40, 0, 0, 0, 0x80], plain),
+        (&["a.sc16", "BBD_0001.C16", "a.complex32s"], &[0, 0x40, 0, 0x80], plain),
+        (&["a.cu16", "a.complex32u"], &[0, 0xC0, 0, 0], plain),
+        (&["a.sc8", "a.C8", "a.complex16s"], &[0x40, 0x80], plain),
+        (&["a.uc8", "a.complex16u", "gfile001.data"], &[127, 255], [-0.5 / 128.0, 127.5 / 128.0]),
+    ];
+    let folder = Folder::new();
+    for (names, bytes, expected) in cases {
+        for name in names {
+            let (info, values) = load(folder.put(name, bytes)).unwrap();
+            assert_eq!((info.complex, &values[..]), (true, &expected[..]), "{name}");
+            save(folder.path(name), &info, &values).unwrap();
+            assert_eq!(fs::read(folder.path(name)).unwrap(), bytes, "{name}");
+        }
+    }
+    for name in ["usrp_samples.dat", "a.raw", "general.data", "a.iq", "a.bin"] {
+        assert_fails(load(name), Unsupported, &["unknown format"]);
+    }
+}
+
+#[test]
+fn a_name_gives_the_rate_and_the_centre() {
+    let folder = Folder::new();
+    for (name, rate, centre) in [
+        ("gqrx_20240101_120000_100000000_1800000_fc.raw", Some(1.8e6), Some(100e6)),
+        ("pass_20240101_120000_2216499998_48000_fc.raw", Some(48e3), Some(2_216_499_998.0)),
+        ("g001_433.92M_250k.cu8", Some(250e3), Some(433.92e6)),
+        ("g012_27.145M_1024k.cs16", Some(1024e3), Some(27.145e6)),
+        ("door_868.3MHz_2.4Msps.cf32", Some(2.4e6), Some(868.3e6)),
+        ("door_315M.cu8", None, Some(315e6)),
+        // These numbers could mean something else.
+        ("capture_2.4M.cu8", None, None),
+        ("adsb_1090M_2M.cu8", None, None),
+        ("HackRF-20240101_120000-433_92MHz-2MSps-2MHz.complex16s", None, None),
+        ("music_128k.f32", None, None),
+        ("a_0k_infM_1e3k.cu8", None, None),
+    ] {
+        let (info, _) = load(folder.put(name, [0; 8])).unwrap();
+        assert_eq!((info.rate, info.frequency), (rate, centre), "{name}");
+        assert_eq!(info.notes.len(), usize::from(centre.is_some()), "{name}");
+    }
+}
+
+#[test]
+fn a_file_fills_all_the_room_that_it_is_given() {
+    let folder = Folder::new();
+    let mut source = FileSource::open(folder.put("a.s16", vec![0; 500_000])).unwrap();
+    let mut room = vec![1.0f32; 200_000];
+    assert_eq!([(); 3].map(|()| source.read(&mut room).unwrap()), [200_000, 50_000, 0]);
+}

@@ -132,11 +132,103 @@ fn a_short_or_altered_dataset_is_noticed() {
     assert_fails(read(&hashed, b"ab"), InvalidData, &["r.sigmf-data", "core:sha512"]);
     let pairs = meta(json!({"core:num_channels": 2}));
     assert_fails(read(pairs, b"abc"), UnexpectedEof, &["r.sigmf-data", "1 of its 2 bytes"]);
+}
+
+#[test]
+fn an_annotation_past_the_end_is_a_note() {
     let annotated = json!({
         "global": {"core:datatype": "ri8"},
         "annotations": [{"core:sample_start": 1, "core:sample_count": 3}],
     });
-    assert_fails(read(annotated.to_string(), b"abc"), UnexpectedEof, &["3 samples", "reach to 4"]);
+    let (info, values) = read(annotated.to_string(), b"abc").unwrap();
+    assert_eq!(values, ABC_VALUES);
+    assert!(info.notes[0].contains("3 samples") && info.notes[0].contains("reach to 4"));
+}
+
+#[test]
+fn nan_as_python_writes_it_is_a_note() {
+    let text = r#"{"global": {"core:datatype": "ri8", "core:description": "NaN \" NaN \\",
+        "lab:snr": [NaN, Infinity, -Infinity]}, "captures": [{"core:frequency": NaN}]}"#;
+    let (info, values) = read(text, b"abc").unwrap();
+    assert_eq!((info.frequency, info.notes.len(), values), (None, 1, ABC_VALUES.to_vec()));
+    let global = &serde_json::from_str::<Value>(&info.metadata.unwrap()).unwrap()["global"];
+    assert_eq!(global["core:description"], "NaN \" NaN \\");
+    assert_eq!(global["lab:snr"], json!([null, null, null]));
+}
+
+#[test]
+fn what_the_schema_forbids_is_mended_or_moved() {
+    let folder = Folder::new();
+    let mut info = Info::new(2e12, 1);
+    let given = json!({
+        "global": {"core:hw": 210, "core:author": null, "core:extensions": {"lab": "optional"}},
+        "captures": {"core:datetime": "noon"},
+        "annotations": [{"core:sample_start": 2.0, "core:sample_count": 1.0}, {"core:label": "a"}],
+        "remark": [1],
+    });
+    info.metadata = Some(given.to_string());
+    info.encoding = Encoding::I8;
+    save(folder.path("r.sigmf-meta"), &info, &ABC_VALUES).unwrap();
+    let expected = json!({
+        "global": {
+            "core:datatype": "ri8", "core:version": "1.2.6", "core:num_channels": 1,
+            "core:sha512": ABC, "core:hw": "210", "nonconforming:sample_rate": 2e12,
+            "nonconforming:extensions": {"lab": "optional"}, "nonconforming:remark": [1],
+            "core:extensions": [{"name": "nonconforming", "version": "1.0.0", "optional": true}],
+        },
+        "captures": [{"core:sample_start": 0, "nonconforming:datetime": "noon"}],
+        "annotations": [
+            {"core:sample_start": 0, "core:label": "a"},
+            {"core:sample_start": 2, "core:sample_count": 1},
+        ],
+    });
+    let written = fs::read(folder.path("r.sigmf-meta")).unwrap();
+    assert_eq!(serde_json::from_slice::<Value>(&written).unwrap(), expected);
+    assert_eq!(load(folder.path("r.sigmf-meta")).unwrap().0.rate, Some(2e12));
+}
+
+#[test]
+fn memory_stays_within_the_stated_multiple_of_the_metadata() {
+    let folder = Folder::new();
+    folder.put("r.sigmf-data", "abc");
+    // One more than a power of two leaves the most room unused in a growing list.
+    let many = |item: &str| vec![item; (1 << 16) + 1].join(",");
+    for (rest, multiple) in [
+        (format!(r#""lab:x": [{}]}}"#, many(r#"{"a":[0]}"#)), 5),
+        (format!(r#""lab:x": [{}]}}"#, many("NaN")), 5),
+        (format!(r#""a": 0}}, "annotations": [{}]"#, many(r#"{"core:sample_start":1}"#)), 8),
+        (format!(r#""a": 0}}, "annotations": [{}]"#, many(r#"{"":0}"#)), 25),
+    ] {
+        let text = format!(r#"{{"global": {{"core:datatype": "ri8", {rest}}}"#);
+        let path = folder.put("r.sigmf-meta", &text);
+        let used = allocation_counter::measure(|| {
+            let (info, values) = load(&path).unwrap();
+            save(folder.path("copy.sigmf"), &info, &values).unwrap();
+        });
+        assert!(used.bytes_max < multiple * text.len() as u64, "{used:?} for {}", text.len());
+    }
+}
+
+#[test]
+fn sizes_past_the_limits_are_refused_unread() {
+    let folder = Folder::new();
+    let sparse = |name, start: &[u8]| {
+        let path = folder.put(name, start);
+        fs::File::options().write(true).open(&path).unwrap().set_len(2 << 30).unwrap();
+        path
+    };
+    let mut cases = vec![(sparse("r.sigmf-meta", b"{"), "256 MiB")];
+    for (name, kind) in [("a.sigmf", b'L'), ("b.sigmf", b'K'), ("c.sigmf", b'x')] {
+        let mut header = tar::Header::new_gnu();
+        header.set_entry_type(tar::EntryType::new(kind));
+        header.set_size(1 << 30);
+        header.set_cksum();
+        cases.push((sparse(name, header.as_bytes()), "1 MiB"));
+    }
+    for (path, limit) in cases {
+        let used = allocation_counter::measure(|| assert_fails(load(path), InvalidData, &[limit]));
+        assert!(used.bytes_max < 8 << 20, "{used:?}");
+    }
 }
 
 #[test]

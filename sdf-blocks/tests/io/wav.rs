@@ -9,12 +9,12 @@ use sdf_blocks::io::{Encoding, Error, FileSource, Format, Info};
 use crate::fixture::*;
 
 /// Two 16-bit values, and what they stand for.
-const BYTES: [u8; 4] = [0, 0x40, 0, 0x80];
-const VALUES: [f64; 2] = [0.5, -1.0];
+pub const BYTES: [u8; 4] = [0, 0x40, 0, 0x80];
+pub const VALUES: [f64; 2] = [0.5, -1.0];
 
 /// Reads `bytes` as a file, having checked that a stream gives the same.
 #[track_caller]
-fn read(bytes: &[u8]) -> Result<(Info, Vec<f64>), Error> {
+pub fn read(bytes: &[u8]) -> Result<(Info, Vec<f64>), Error> {
     let folder = Folder::new();
     let (file, stream) = (load(folder.put("in.wav", bytes)), load_stream(bytes, Format::Wav));
     assert_eq!(file.as_ref().ok().map(|read| &read.1), stream.as_ref().ok().map(|read| &read.1));
@@ -140,13 +140,9 @@ fn what_cannot_be_read_is_named() {
     assert_fails(with(fmt(1, 0, 16)), InvalidData, &["0 channels"]);
     assert_fails(with(fmt(0xFFFE, 1, 16)), InvalidData, &["only 16 bytes"]);
     assert_fails(with(vec![]), InvalidData, &["no fmt chunk"]);
-    let mut loose = fmt(1, 1, 24);
-    loose[20] = 4;
-    assert_fails(with(loose), InvalidData, &["frames of 4 bytes", "24 bits"]);
     assert_fails(read(b"fLaC\0\0\0\x22\x10\0\x10\0"), Unsupported, &["FLAC"]);
     assert_fails(read(b"<!DOCTYPE html>"), InvalidData, &["not a WAV file"]);
-    let twice = riff(&[fmt(1, 1, 16), data.clone(), data.clone()]);
-    assert_fails(read(&twice), InvalidData, &["more than one data chunk"]);
+    assert_fails(read(b"ID3\x04\0\0\0\0\0\0\xFF\xFB"), Unsupported, &["MP3"]);
 }
 
 #[test]

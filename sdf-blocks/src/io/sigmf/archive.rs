@@ -1,5 +1,6 @@
 //! A recording in a tar file.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -14,6 +15,30 @@ use crate::io::input::Recording;
 
 /// Headers and contents take whole blocks of this many bytes.
 pub(super) const BLOCK: u64 = 512;
+
+/// The most bytes of headers for one member. The tar crate holds long names and attributes in
+/// memory, whatever size they claim.
+const MAX_HEADER_BYTES: u64 = 1 << 20;
+
+/// A file that seems to end once an allowance of bytes has been read.
+struct Metered<'a> {
+    file: &'a mut File,
+    allowance: &'a Cell<u64>,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.take(self.allowance.get()).read(buffer)?;
+        self.allowance.update(|allowance| allowance - count as u64);
+        Ok(count)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}
 
 /// A file in the archive.
 struct Member {
@@ -39,7 +64,7 @@ fn locate(file: &mut File, length: u64) -> io::Result<(Meta, u64)> {
         });
     };
     file.seek(SeekFrom::Start(described.start))?;
-    let meta = Meta::read(file.take(described.length))?;
+    let meta = Meta::read(&mut *file, described.length)?;
     let base = described.path.with_extension("");
     let named = meta.dataset.as_ref().map(|name| base.with_file_name(name));
     let is_data = |path: &Path| has_extension(path, DATA) && path.with_extension("") == base;
@@ -52,13 +77,16 @@ fn locate(file: &mut File, length: u64) -> io::Result<(Meta, u64)> {
 
 fn list(file: &mut File, length: u64) -> io::Result<Vec<Member>> {
     let mut members = Vec::new();
-    let mut archive = Archive::new(file);
+    let allowance = Cell::new(MAX_HEADER_BYTES);
+    let mut archive = Archive::new(Metered { file, allowance: &allowance });
     for entry in archive.entries_with_seek()? {
         let entry = entry.map_err(|error| match error.raw_os_error() {
             Some(_) => error,
+            None if allowance.get() == 0 => invalid("has a tar header of more than 1 MiB"),
             None if members.is_empty() => invalid("is truncated or not an uncompressed tar file"),
             None => invalid("is truncated or damaged: a tar header cannot be read"),
         })?;
+        allowance.set(MAX_HEADER_BYTES);
         let (path, start) = (entry.path()?.into_owned(), entry.raw_file_position());
         if entry.header().entry_type().is_gnu_sparse() {
             return Err(unsupported(format!("{} is stored as a sparse file", path.display())));

@@ -36,8 +36,13 @@ pub(super) fn open(
 ) -> Result<Recording, Error> {
     let (frames, mut spans) = lay_out(&meta, length).blame(&name)?;
     spans.reverse();
-    let Meta { mut info, codec, sha512, .. } = meta;
+    let Meta { mut info, codec, sha512, frames_described, .. } = meta;
     info.frames = Some(frames);
+    if frames_described > frames {
+        info.notes.push(format!(
+            "the dataset has {frames} samples, but its captures and annotations reach to {frames_described}"
+        ));
+    }
     let hash = sha512.map(|expected| (Sha512::new(), expected));
     let samples = Box::new(Dataset { bytes: Bytes::File(file, length), spans, hash });
     Ok(Recording { name, info, codec, samples, padded: false, _claims: claims })
@@ -51,10 +56,10 @@ fn lay_out(meta: &Meta, length: u64) -> io::Result<(u64, Vec<Span>)> {
         .ok_or_else(|| truncated("it is shorter than its header and trailing bytes"))?;
     let frame_bytes = meta.info.frame_bytes();
     let frames = whole_frames(sample_bytes, frame_bytes)?;
-    let described = meta.headers.last().map_or(0, |&(frame, _)| frame).max(meta.frames_described);
+    let described = meta.headers.last().map_or(0, |&(frame, _)| frame);
     if described > frames {
         return Err(truncated(format_args!(
-            "it has {frames} samples, but its captures and annotations reach to {described}"
+            "it has {frames} samples, but a capture with header bytes starts at {described}"
         )));
     }
     let (mut spans, mut done) = (Vec::new(), 0);

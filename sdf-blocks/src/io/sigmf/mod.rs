@@ -2,9 +2,11 @@
 
 mod archive;
 mod dataset;
+mod document;
 mod json;
 mod meta;
 mod pair;
+mod schema;
 mod write;
 
 pub(super) use archive::open as open_archive;

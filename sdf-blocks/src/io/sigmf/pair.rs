@@ -12,8 +12,8 @@ use crate::io::input::{Bytes, Input, Recording};
 /// Opens the recording of which `path` is either file, or the name without an extension.
 pub fn open(path: &Path) -> Result<Recording, Error> {
     let meta_path = sibling(path, META)?;
-    let (meta_file, _, meta_claim) = open_file(&meta_path)?;
-    let meta = Meta::read(meta_file).blame(&meta_path)?;
+    let (meta_file, meta_length, meta_claim) = open_file(&meta_path)?;
+    let meta = Meta::read(meta_file, meta_length).blame(&meta_path)?;
     let data_path = match &meta.dataset {
         Some(name) => meta_path.with_file_name(name),
         None => sibling(path, DATA)?,

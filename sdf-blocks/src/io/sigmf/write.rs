@@ -1,27 +1,22 @@
 //! Writes a recording, as two files or as an archive.
 
-use std::io;
 use std::path::Path;
 use std::time::SystemTime;
 
-use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha512};
 
 use super::archive::{self, BLOCK};
-use super::json::{objects, parse};
+use super::document::Document;
 use super::pair::sibling;
-use super::{DATA, ENCODINGS, META, hex};
-use crate::io::error::{Blame, Error, refused, sigmf_unavailable};
+use super::{DATA, META, hex};
+use crate::io::error::{Blame, Error, sigmf_unavailable};
 use crate::io::info::Info;
 use crate::io::output::OutputFile;
 
-/// The version of the specification that the metadata follows.
-const VERSION: &str = "1.2.6";
-
 pub struct Writer {
-    data: OutputFile,
+    pub data: OutputFile,
     hash: Sha512,
-    document: Value,
+    document: Document,
     place: MetaPlace,
 }
 
@@ -34,14 +29,14 @@ enum MetaPlace {
 
 impl Writer {
     pub fn pair(path: &Path, info: &Info) -> Result<Self, Error> {
-        let document = document(info).blame(path)?;
+        let document = Document::new(info).blame(path)?;
         let place = MetaPlace::Beside(OutputFile::create(sibling(path, META)?)?);
         let data = OutputFile::create(sibling(path, DATA)?)?;
         Ok(Self { data, hash: Sha512::new(), document, place })
     }
 
     pub fn archive(path: &Path, info: &Info) -> Result<Self, Error> {
-        let document = document(info).blame(path)?;
+        let document = Document::new(info).blame(path)?;
         let mut data = OutputFile::create(path)?;
         if data.is_stream() {
             return Err(sigmf_unavailable()).blame(data.name());
@@ -60,13 +55,14 @@ impl Writer {
     }
 
     pub fn finish(self, sample_bytes: u64) -> Result<(), Error> {
-        let Self { mut data, hash, mut document, place } = self;
-        document["global"]["core:sha512"] = hex(hash).into();
-        let text = format!("{document:#}\n");
+        let Self { mut data, hash, document, place } = self;
+        let hash = hex(hash);
+        let text = document.pieces(&hash).map(str::as_bytes);
         match place {
             MetaPlace::Beside(mut meta) => {
-                // Both files are complete before either replaces an older one.
-                meta.write(text.as_bytes())?;
+                // Both files are on the disk before either replaces an older one.
+                text.iter().try_for_each(|piece| meta.write(piece))?;
+                meta.sync()?;
                 data.finish()?;
                 meta.finish()
             }
@@ -74,53 +70,14 @@ impl Writer {
                 let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
                 let header = |extension, size| archive::header(&stem, extension, size, now);
                 let fill = |size: u64| vec![0; (size.next_multiple_of(BLOCK) - size) as usize];
-                let text_bytes = text.len() as u64;
+                let text_bytes = text.iter().map(|piece| piece.len() as u64).sum();
                 let meta_header = header(META, text_bytes).blame(data.name())?;
                 let data_header = header(DATA, sample_bytes).blame(data.name())?;
-                let end = vec![0; 2 * BLOCK as usize];
-                let rest = [fill(sample_bytes), meta_header, text.into(), fill(text_bytes), end];
-                data.write(&rest.concat())?;
+                data.write(&[fill(sample_bytes), meta_header].concat())?;
+                text.iter().try_for_each(|piece| data.write(piece))?;
+                data.write(&[fill(text_bytes), vec![0; 2 * BLOCK as usize]].concat())?;
                 data.finish_with_header(&data_header)
             }
         }
     }
-}
-
-/// The metadata for `info`, all but the hash.
-fn document(info: &Info) -> io::Result<Value> {
-    let mut root = info.metadata.as_deref().map_or_else(|| Ok(Map::new()), parse)?;
-    let mut global = root.get("global").and_then(Value::as_object).cloned().unwrap_or_default();
-    // What is written is a conforming dataset, whatever the one that this metadata came from was.
-    for key in ["dataset", "trailing_bytes", "metadata_only", "sample_rate"] {
-        global.remove(&format!("core:{key}"));
-    }
-    global.insert("core:datatype".into(), datatype(info)?.into());
-    global.insert("core:version".into(), VERSION.into());
-    global.insert("core:num_channels".into(), info.channels.into());
-    global.extend(info.rate.map(|rate| ("core:sample_rate".into(), rate.into())));
-
-    let mut captures: Vec<_> = objects(&root, "captures")?.into_iter().cloned().collect();
-    if captures.is_empty() {
-        captures.push(Map::from_iter([("core:sample_start".into(), 0.into())]));
-    }
-    if let Some(frequency) = info.frequency.filter(|frequency| !frequency.is_finite()) {
-        return Err(refused(format!("cannot have a centre frequency of {frequency}")));
-    }
-    for capture in &mut captures {
-        capture.remove("core:header_bytes");
-        capture.extend(info.frequency.map(|hertz| ("core:frequency".into(), hertz.into())));
-    }
-    let annotations = json!(objects(&root, "annotations")?);
-    root.insert("global".into(), global.into());
-    root.insert("captures".into(), captures.into());
-    root.insert("annotations".into(), annotations);
-    Ok(root.into())
-}
-
-fn datatype(info: &Info) -> io::Result<String> {
-    let (width, _) = (ENCODINGS.iter().find(|(_, encoding)| *encoding == info.encoding))
-        .ok_or_else(|| refused(format!("SigMF has no {} datatype", info.encoding)))?;
-    let domain = if info.complex { 'c' } else { 'r' };
-    let order = if info.encoding.bytes() > 1 { "_le" } else { "" };
-    Ok(format!("{domain}{width}{order}"))
 }

@@ -1,213 +1,275 @@
 //! Finds the samples of a WAV file.
 
-use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, Read};
 
-use super::tail::{Tail, list_chunks};
-use super::{NO_SIZE, Order, fmt, has_signature, note_skipped};
+use super::chunks::Chunks;
+use super::extras::Extras;
+use super::fmt::{self, Layout};
+use super::tail::Tail;
+use super::unpack::{Packing, Unpacker};
+use super::{Form, NO_SIZE, WAVE64_RIFF, words};
 use crate::io::codec::Codec;
 use crate::io::error::{Blame, Error, invalid, truncated, unsupported};
-use crate::io::info::Info;
-use crate::io::input::{Bytes, Input, Recording, read_due, whole_frames};
+use crate::io::input::{Input, Recording, read_due};
+
+/// How many bytes of samples are looked at where the header leaves their encoding open. A stream
+/// keeps its reader waiting for them.
+const FILE_PREVIEW: u64 = 4 << 20;
+const STREAM_PREVIEW: u64 = 16 << 10;
+/// How far the search for samples goes on among chunks whose names are not text.
+const MAX_ODD_BYTES: u64 = 1 << 20;
 
 pub fn open(input: Input) -> Result<Recording, Error> {
-    let Input { name, mut bytes, claim } = input;
-    let mut header = Header::read(&mut bytes).blame(&name)?;
-    let size = header.locate_samples(&mut bytes).blame(&name)?;
-    let Header { info, order, .. } = header;
-    let codec = Codec { big_endian: order == Order::Big, ..Codec::new(info.encoding) };
-    let samples: Box<dyn Read + Send> = match size {
-        Some(left) => {
-            let unchecked_tail = bytes.length().is_none().then_some((order, left % 2 == 1));
-            Box::new(Counted { bytes, left, unchecked_tail })
-        }
-        None => Box::new(bytes),
+    let Input { name, bytes, claim } = input;
+    let mut chunks = Chunks::open(bytes).blame(&name)?;
+    let mut header = Header::read(&mut chunks).blame(&name)?;
+    let extent = header.locate_samples(&mut chunks).blame(&name)?;
+    let Header { layout, extras, .. } = header;
+    let frame_bytes = layout.stored_frame_bytes();
+    let Layout { mut info, packing, .. } = layout;
+    extras.describe(&mut info);
+
+    let codec = Codec { big_endian: chunks.form == Form::Rifx, ..Codec::new(info.encoding) };
+    let mut samples: Box<dyn Read + Send> = match extent {
+        Extent::Chunks { first, slack } => Box::new(Data::new(chunks, first, frame_bytes, slack)),
+        Extent::Bytes(size) => Box::new(chunks.take(size - size % frame_bytes)),
+        Extent::Open => Box::new(chunks),
     };
-    let padded = size.is_none() && info.frame_bytes() % 2 == 1;
+    if let Some(packing) = packing {
+        samples = Box::new(Unpacker::new(samples, packing));
+    }
+    let padded = matches!(extent, Extent::Open) && frame_bytes % 2 == 1;
     Ok(Recording { name, info, codec, samples, padded, _claims: claim.into_iter().collect() })
+}
+
+/// How far the samples reach.
+#[derive(Clone, Copy)]
+enum Extent {
+    /// Through a data chunk of `first` bytes and any that follow. The last `slack` may be missing.
+    Chunks { first: u64, slack: u64 },
+    /// To the end of a file, which is so many bytes away.
+    Bytes(u64),
+    /// To the end of a stream.
+    Open,
 }
 
 /// What precedes the samples.
 struct Header {
-    info: Info,
-    order: Order,
-    riff_size: u64,
+    layout: Layout,
+    extras: Extras,
+    /// The size that the first data chunk states.
     data_size: u64,
     /// The position of the first sample.
     data_start: u64,
+    /// Where the file ends, by its own account.
+    declared_end: u64,
 }
 
 impl Header {
-    fn read(bytes: &mut Bytes) -> io::Result<Self> {
-        let mut start = Vec::new();
-        bytes.take(12).read_to_end(&mut start)?;
-        if !has_signature(&start) {
-            return Err(explain_signature(&start));
-        }
-        let order = if start.starts_with(b"RIFX") { Order::Big } else { Order::Little };
-        let mut chunks = Chunks { bytes, order, position: 12, pad_due: false };
-        let (mut info, mut ds64, mut skipped) = (None, None, Vec::new());
-        let data_size = loop {
-            let (id, size) = chunks.next()?;
-            match &id {
-                b"data" => break size,
-                b"fmt " => info = Some(fmt::parse(&chunks.body(size, fmt::LONGEST)?, order)?),
-                b"ds64" => ds64 = Some(chunks.body(size, 16)?).filter(|sizes| sizes.len() == 16),
-                _ => {
-                    note_skipped(&mut skipped, &id);
-                    chunks.body(size, 0)?;
+    fn read(chunks: &mut Chunks) -> io::Result<Self> {
+        let mut layout = None;
+        let mut ds64 = None;
+        let mut extras = Extras::default();
+        // A chunk whose name is not text may be sound, but is to blame if no samples are found.
+        let mut oddity = None;
+        let mut data_size = loop {
+            let Some(chunk) = chunks.peek_chunk()? else { return Err(no_samples(oddity)) };
+            if !chunks.form.names_chunk(chunk.id) {
+                let first = *oddity.get_or_insert(chunks.position);
+                if chunks.position - first > MAX_ODD_BYTES {
+                    return Err(no_samples(oddity));
                 }
+            }
+            chunks.enter()?;
+            match &chunk.id {
+                b"data" => break chunk.size,
+                b"fmt " => {
+                    let body = chunks.body(chunk.size, fmt::LONGEST)?;
+                    layout =
+                        Some(fmt::parse(&body.ok_or_else(|| no_samples(oddity))?, chunks.form)?);
+                }
+                b"ds64" => ds64 = chunks.body(chunk.size, 16)?.filter(|sizes| sizes.len() == 16),
+                _ => drop(extras.pass(chunks, chunk)?),
             }
         };
-        let info = info.ok_or_else(|| invalid("has no fmt chunk before its samples"))?;
-        let mut sizes = [order.number(&start[4..8]), data_size];
+        let layout = layout.ok_or_else(|| invalid("has no fmt chunk before its samples"))?;
+        if chunks.form == Form::Wave64 && data_size == 0 && chunks.peek(16)? == WAVE64_RIFF {
+            return Err(unsupported(
+                "has copies of its header among its samples, as when SoX or libsndfile writes \
+                 Wave64 to a pipe; have it write WAV there",
+            ));
+        }
+        let mut declared_end = chunks.declared_end;
         if let Some(ds64) = ds64 {
-            for (size, long) in sizes.iter_mut().zip(ds64.chunks(8)) {
-                if *size == u64::from(NO_SIZE) {
-                    *size = order.number(long);
-                }
+            if declared_end == 8 + u64::from(NO_SIZE) {
+                declared_end = chunks.form.number(&ds64[..8]).saturating_add(8);
+            }
+            if data_size == u64::from(NO_SIZE) {
+                data_size = chunks.form.number(&ds64[8..]);
             }
         }
-        let [riff_size, data_size] = sizes;
-        let info = Info { skipped, ..info };
-        Ok(Self { info, order, riff_size, data_size, data_start: chunks.position })
+        Ok(Self { layout, extras, data_size, data_start: chunks.position, declared_end })
     }
 
     /// Whether the size of the samples is one that programs write when they cannot know it yet.
     fn size_is_placeholder(&self) -> bool {
         const PLACEHOLDERS: [u64; 5] =
             [0x7FFF_0000, 0x7FFF_F000, 0x7FFF_FFFF, 0x8000_0000, 0xFFFF_FFFF];
-        let (size, frame) = (self.data_size, self.info.frame_bytes());
-        let chunks_follow = (self.data_start..0x7FFF_0000).contains(&self.riff_size);
+        let size = self.data_size;
+        let frame = match &self.layout.packing {
+            Some(Packing::Adpcm(adpcm)) => adpcm.block_bytes as u64,
+            _ => self.layout.stored_frame_bytes(),
+        };
+        let chunks_follow = (self.data_start + 8..0x7FFF_0000).contains(&self.declared_end);
         (size == 0 && !chunks_follow)
-            || size == u64::MAX
+            || size > 0x7FFF_FFFF << 32
             || PLACEHOLDERS.iter().any(|&mark| size == mark || size == mark - mark % frame)
     }
 
-    /// Sets the number of frames if it can be known, and returns their size in bytes.
-    fn locate_samples(&mut self, bytes: &mut Bytes) -> io::Result<Option<u64>> {
-        let size = match bytes {
-            Bytes::Stream(_) if self.size_is_placeholder() => return Ok(None),
-            Bytes::Stream(_) => self.data_size,
-            Bytes::File(file, length) => {
-                let size = self.size_in_file(file, length.saturating_sub(self.data_start))?;
-                file.seek(SeekFrom::Start(self.data_start))?;
-                size
+    /// Some writers count the header among the samples. Then the data chunk claims to reach so many
+    /// bytes beyond the end that the header itself gives.
+    fn slack(&self) -> u64 {
+        let end = self.data_start.saturating_add(self.data_size);
+        end.checked_sub(self.declared_end).filter(|&slack| slack <= self.data_start).unwrap_or(0)
+    }
+
+    /// Settles the encoding, and the number of frames if that can be known.
+    fn locate_samples(&mut self, chunks: &mut Chunks) -> io::Result<Extent> {
+        let (extent, size) = match chunks.length() {
+            Some(length) => {
+                let (extent, size) = self.survey(chunks, length.saturating_sub(self.data_start))?;
+                chunks.seek(self.data_start)?;
+                (extent, Some(size))
+            }
+            None if self.size_is_placeholder() => (Extent::Open, None),
+            None => {
+                let first = self.data_size;
+                let room = self.declared_end.saturating_sub(self.data_start).saturating_sub(first);
+                let may_go_on =
+                    self.extras.is_kiwi || (room >= first.saturating_add(8) && room < 0x7FFF_0000);
+                let slack = self.slack();
+                (Extent::Chunks { first, slack }, (!may_go_on && slack == 0).then_some(first))
             }
         };
+        if self.layout.is_ambiguous {
+            let preview = if chunks.length().is_some() { FILE_PREVIEW } else { STREAM_PREVIEW };
+            let count = match extent {
+                Extent::Chunks { first: size, .. } | Extent::Bytes(size) => size.min(preview),
+                Extent::Open => preview,
+            };
+            words::identify(&mut self.layout, chunks.peek(count as usize)?)?;
+        }
+        if let Some(size) = size {
+            self.count_frames(size);
+        }
+        Ok(extent)
+    }
+
+    fn count_frames(&mut self, size: u64) {
+        let frame = self.layout.stored_frame_bytes();
+        let info = &mut self.layout.info;
+        info.frames = Some(match &self.layout.packing {
+            Some(Packing::Adpcm(adpcm)) => adpcm.frames(size),
+            _ => size / frame,
+        });
         // One byte beyond frames of odd size is the pad of the chunk, which some writers count.
-        let frame = self.info.frame_bytes();
-        let size = size - u64::from(size % frame == 1 && size % 2 == 0);
-        self.info.frames = Some(whole_frames(size, frame)?);
-        Ok(Some(size))
+        let rest = size % frame;
+        if rest > u64::from(size.is_multiple_of(2)) {
+            info.notes
+                .push(format!("the last frame has {rest} of its {frame} bytes, and is left out"));
+        }
     }
 
-    /// The true size of the samples, given the number of bytes `present` from their start on.
-    fn size_in_file(&mut self, file: &mut File, present: u64) -> io::Result<u64> {
-        let (size, odd) = (self.data_size, self.data_size % 2 == 1);
-        let Some(after) = present.checked_sub(size) else {
-            if self.size_is_placeholder() {
-                return Ok(present);
-            }
-            return Err(truncated(format_args!("it has {present} of its {size} bytes of samples")));
-        };
+    /// The true extent and size of the samples in a file, which has `present` bytes from their start on.
+    fn survey(&mut self, chunks: &mut Chunks, present: u64) -> io::Result<(Extent, u64)> {
+        let all = (Extent::Bytes(present), present);
+        let first = self.data_size;
+        if first > present && (self.size_is_placeholder() || first - present <= self.slack()) {
+            return Ok(all);
+        }
         // Programs that know nothing of RF64 let the size wrap around at 4 GiB.
-        if after > 0 && after.is_multiple_of(1 << 32) {
-            return Ok(present);
+        if first < present && (present - first).is_multiple_of(1 << 32) {
+            return Ok(all);
         }
-        let end = file.seek(SeekFrom::Start(self.data_start + size))?;
-        let tail = Tail::read(file, Some(after))?;
-        if let Some(pad) = tail.first_chunk(self.order, odd) {
-            list_chunks(file, end + pad, self.order, &mut self.info.skipped)?;
-        } else if self.size_is_placeholder() {
-            return Ok(present);
+        let mut total = 0;
+        let mut next = Some(first);
+        while let Some(size) = next {
+            let found = chunks.skip(size)?;
+            if found < size {
+                let found = total + found;
+                let due = total.saturating_add(size);
+                return Err(truncated(format_args!(
+                    "it has {found} of its {due} bytes of samples"
+                )));
+            }
+            let is_first = chunks.position == self.data_start + first;
+            total += size;
+            next = match Tail::read(chunks, size, &mut self.extras)? {
+                Tail::Bare | Tail::Uncounted(_) if is_first && self.size_is_placeholder() => {
+                    return Ok(all);
+                }
+                Tail::Uncounted(_) if is_first && first == 0 => return Ok(all),
+                tail => tail.next_size()?,
+            };
         }
-        tail.check(self.order, odd)?;
-        Ok(size)
+        Ok((Extent::Chunks { first, slack: 0 }, total))
     }
 }
 
-/// Says what a file is, given that it does not start as WAV does.
-fn explain_signature(start: &[u8]) -> io::Error {
-    let others = [
-        ("fLaC", "FLAC"),
-        ("OggS", "Ogg"),
-        ("ID3", "MP3"),
-        ("FORM", "AIFF"),
-        ("riff", "Wave64"),
-        ("caff", "CAF"),
-    ];
-    if let Some((_, name)) = others.iter().find(|(magic, _)| start.starts_with(magic.as_bytes())) {
-        return unsupported(format!("looks like {name}, which is not supported"));
-    }
-    match start {
-        [] => truncated("it is empty"),
-        [b'R' | b'B', ..] if start.len() < 12 => truncated("it ends within its header"),
-        _ => invalid("is not a WAV file: it does not start with RIFF and WAVE"),
+/// Why a file has no data chunk, given the position of the first `oddity` in it.
+fn no_samples(oddity: Option<u64>) -> io::Error {
+    match oddity {
+        Some(position) => invalid(format!("is damaged: no chunk at byte {position}")),
+        None => truncated("it ends before its samples start"),
     }
 }
 
-/// Walks the chunks before the samples, without seeking.
-struct Chunks<'a> {
-    bytes: &'a mut Bytes,
-    order: Order,
-    position: u64,
-    pad_due: bool,
-}
-
-impl Chunks<'_> {
-    /// The name and size of the next chunk.
-    fn next(&mut self) -> io::Result<([u8; 4], u64)> {
-        let mut header = [0; 8];
-        self.fill(&mut header)?;
-        // Some writers leave out the pad byte after a chunk of odd size.
-        let unpadded = matches!(&header[..4], b"fmt " | b"data" | b"fact" | b"LIST" | b"JUNK");
-        if self.pad_due && !unpadded {
-            header.rotate_left(1);
-            self.fill(&mut header[7..])?;
-        }
-        let [a, b, c, d, size @ ..] = header;
-        if !super::is_chunk_id(&[a, b, c, d]) {
-            return Err(invalid(format!("is damaged: no chunk at byte {}", self.position - 8)));
-        }
-        Ok(([a, b, c, d], self.order.number(&size)))
-    }
-
-    /// Passes over a chunk of `size` bytes, and returns no more than the first `keep`.
-    fn body(&mut self, size: u64, keep: usize) -> io::Result<Vec<u8>> {
-        let mut kept = vec![0; size.min(keep as u64) as usize];
-        self.fill(&mut kept)?;
-        let rest = size - kept.len() as u64;
-        self.position += io::copy(&mut self.bytes.take(rest), &mut io::sink())?;
-        self.pad_due = size % 2 == 1;
-        Ok(kept)
-    }
-
-    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<()> {
-        self.position += buffer.len() as u64;
-        self.bytes.read_exact(buffer).map_err(|error| match error.kind() {
-            ErrorKind::UnexpectedEof => truncated("it ends before its samples start"),
-            _ => error,
-        })
-    }
-}
-
-/// Samples whose size is known.
-struct Counted {
-    bytes: Bytes,
+/// The whole frames of all data chunks, one after the other.
+struct Data {
+    chunks: Chunks,
+    frame_bytes: u64,
+    slack: u64,
+    /// The size of the current chunk. There is none after the last.
+    size: Option<u64>,
+    /// The bytes of its whole frames that are still to come.
     left: u64,
-    /// The arguments of [`Tail::check`] for a stream, whose tail cannot be seen ahead of time.
-    unchecked_tail: Option<(Order, bool)>,
+    extras: Extras,
 }
 
-impl Read for Counted {
+impl Data {
+    fn new(chunks: Chunks, size: u64, frame_bytes: u64, slack: u64) -> Self {
+        let left = size - size % frame_bytes;
+        let extras = Extras::default();
+        Self { chunks, frame_bytes, slack, size: Some(size), left, extras }
+    }
+
+    /// Goes on from the frames of a chunk of `size` bytes to those of the next.
+    fn advance(&mut self, size: u64) -> io::Result<()> {
+        let rest = size % self.frame_bytes;
+        self.chunks.skip(rest)?;
+        self.size = Tail::read(&mut self.chunks, size, &mut self.extras)?.next_size()?;
+        if self.size.is_some() && rest > 0 {
+            return Err(invalid("has several data chunks, and one of them ends within a frame"));
+        }
+        self.left = self.size.map_or(0, |size| size - size % self.frame_bytes);
+        self.slack = 0;
+        Ok(())
+    }
+}
+
+impl Read for Data {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.left > 0 {
-            return read_due(&mut self.bytes, &mut self.left, buffer);
+        while self.left == 0 {
+            let Some(size) = self.size else { return Ok(0) };
+            self.advance(size)?;
         }
-        if let Some((order, odd)) = self.unchecked_tail.take() {
-            Tail::read(&mut self.bytes, None)?.check(order, odd)?;
+        match read_due(&mut self.chunks, &mut self.left, buffer) {
+            Err(error)
+                if error.kind() == io::ErrorKind::UnexpectedEof && self.left <= self.slack =>
+            {
+                Ok(0)
+            }
+            outcome => outcome,
         }
-        Ok(0)
     }
 }

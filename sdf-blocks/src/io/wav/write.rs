@@ -2,7 +2,8 @@
 
 use std::io;
 
-use super::{NO_SIZE, fmt};
+use super::{Form, NO_SIZE, WAVE64_GUID_REST, WAVE64_RIFF, fmt};
+use crate::io::format::Format;
 use crate::io::info::{Encoding, Info};
 
 /// Three 64-bit sizes, and the length of a table that stays empty.
@@ -11,6 +12,7 @@ const DS64_BYTES: usize = 28;
 /// Everything before the samples. Its length is fixed, so that it can be rewritten at the end:
 /// a `JUNK` chunk keeps the room that `ds64` takes if the file outgrows 4 GiB.
 pub struct Header {
+    form: Form,
     fmt: Vec<u8>,
     frame_bytes: u64,
     /// Formats other than integer PCM repeat their length in a `fact` chunk.
@@ -18,13 +20,23 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn new(info: &Info) -> io::Result<Self> {
+    pub fn new(format: Format, info: &Info) -> io::Result<Self> {
+        let form = if format == Format::Wave64 { Form::Wave64 } else { Form::Riff };
         let has_fact = matches!(info.encoding, Encoding::F32 | Encoding::F64);
-        Ok(Self { fmt: fmt::build(info)?, frame_bytes: info.frame_bytes(), has_fact })
+        Ok(Self { form, fmt: fmt::build(info, form)?, frame_bytes: info.frame_bytes(), has_fact })
+    }
+
+    /// The zeros that follow `data_size` bytes of samples.
+    pub fn padding(&self, data_size: u64) -> &'static [u8] {
+        // libsndfile reads the padding of Wave64 as samples, and the last chunk needs none.
+        if self.form == Form::Riff && data_size % 2 == 1 { &[0] } else { &[] }
     }
 
     /// The header for `data_size` bytes of samples, or for as many as follow.
     pub fn bytes(&self, data_size: Option<u64>) -> Vec<u8> {
+        if self.form == Form::Wave64 {
+            return self.wave64(data_size);
+        }
         let unknown = [NO_SIZE; 3];
         let open = self.assemble(b"RIFF", b"JUNK", &[0; DS64_BYTES], unknown);
         let Some(data_size) = data_size else { return open };
@@ -36,6 +48,19 @@ impl Header {
         let mut ds64 = sizes.map(u64::to_le_bytes).concat();
         ds64.resize(DS64_BYTES, 0);
         self.assemble(b"RF64", b"ds64", &ds64, unknown)
+    }
+
+    fn wave64(&self, data_size: Option<u64>) -> Vec<u8> {
+        let guid = |name: &[u8]| [name, WAVE64_GUID_REST].concat();
+        // A size counts the header of its chunk. FFmpeg writes the largest one for "unknown".
+        let size = |body: Option<u64>| body.map_or(i64::MAX as u64, |body| 24 + body).to_le_bytes();
+        let mut fmt = self.fmt.clone();
+        fmt.resize(fmt.len().next_multiple_of(8), 0);
+        let fmt_size = size(Some(fmt.len() as u64)).to_vec();
+        let data = [guid(b"data"), size(data_size).to_vec()].concat();
+        let chunks = [guid(b"wave"), guid(b"fmt "), fmt_size, fmt, data].concat();
+        let file_size = size(data_size.map(|bytes| chunks.len() as u64 + bytes));
+        [&WAVE64_RIFF[..], &file_size, &chunks].concat()
     }
 
     fn assemble(&self, form: &[u8], first_id: &[u8], first: &[u8], sizes: [u32; 3]) -> Vec<u8> {
@@ -61,7 +86,7 @@ mod tests {
 
     fn header(data_size: u64) -> Vec<u8> {
         let info = Info { encoding: Encoding::I16, ..Info::new(48_000.0, 1) };
-        Header::new(&info).unwrap().bytes(Some(data_size))
+        Header::new(Format::Wav, &info).unwrap().bytes(Some(data_size))
     }
 
     #[test]
