@@ -101,6 +101,9 @@ fn datagrams_of_another_shape_are_errors() {
         (true, vec![vec![1, 0, 0, 0]], "no sequence number"),
         (true, vec![bytes(&[0.5; 4])], "no sequence number"),
         (false, (7..10).map(|number| numbered(number, &[0.5])).collect(), "have sequence numbers"),
+        (false, [1, 3, 4].map(|number| numbered(number, &[0.5])).into(), "have sequence numbers"),
+        (false, [2, 1, 2, 90, 95].map(|number| numbered(number, &[0.5])).into(), "have sequence"),
+        (false, [1, 3, 4, 5].map(|n| numbered((1 << 30) + n, &[0.5])).into(), "have sequence"),
         (true, (1..4).map(with_size).collect(), "a size after their number"),
     ];
     guarded(|| {
@@ -112,6 +115,36 @@ fn datagrams_of_another_shape_are_errors() {
             let mut reads = std::iter::repeat_with(|| source.read(&mut [0.0; 8]));
             assert_fails(reads.find(Result::is_err).unwrap(), &["udp://127.0.0.1:", cause]);
         }
+    });
+}
+
+#[test]
+fn a_stray_datagram_is_counted_and_ends_nothing() {
+    guarded(|| {
+        for sequence in [false, true] {
+            let (mut source, peer) = listen(sequence);
+            let good = |number| if sequence { numbered(number, &[0.5]) } else { bytes(&[0.5]) };
+            for datagram in
+                [good(1), b"hello".into(), [numbered(9, &[]), vec![1]].concat(), good(2), vec![]]
+            {
+                peer.send(&datagram).unwrap();
+            }
+            assert_eq!(take(&mut source, 9), [0.5; 2]);
+            let counts = source.counts();
+            assert_eq!([counts.received, counts.malformed, counts.lost], [2, 2, 0]);
+        }
+    });
+}
+
+#[test]
+fn a_slow_rise_is_not_taken_for_sequence_numbers() {
+    guarded(|| {
+        let (mut source, peer) = listen(false);
+        let rise: Vec<f32> = (0..10u8).flat_map(|n| [0.5 + f32::from(n) * 1e-6, 0.0]).collect();
+        for sample in rise.chunks(2) {
+            peer.send(&bytes(sample)).unwrap();
+        }
+        assert_eq!(take(&mut source, 20), rise);
     });
 }
 

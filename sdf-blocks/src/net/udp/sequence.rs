@@ -14,9 +14,16 @@ const SILENCE: Duration = Duration::from_secs(1);
 const LIMIT: u64 = 1 << 48;
 /// If so many datagrams at the start of a stream all look like it, they have a header.
 const WITNESSES: u64 = 3;
+/// They must be among so many, which leaves room for some that are repeated or overtaken.
+const PROBATION: u64 = 16;
+/// Numbers up to here count as a header even with some missing between them, since floats that read
+/// as such are too small for a signal. Larger ones must follow each other directly.
+const SMALL: u64 = 1 << 23;
+/// How many may be missing.
+const GAP: u64 = 1 << 12;
 
 /// What became of the datagrams of a [`UdpSource`](super::UdpSource). Without sequence numbers,
-/// only `received` counts.
+/// only `received` and `malformed` count.
 ///
 /// ```
 /// use sdf_blocks::io::Format;
@@ -37,6 +44,8 @@ pub struct UdpCounts {
     pub discarded: u64,
     /// How often the numbers began anew.
     pub restarts: u64,
+    /// Datagrams that came amid the stream but were not of its shape, and were left out.
+    pub malformed: u64,
 }
 
 #[derive(Default)]
@@ -44,6 +53,8 @@ pub(super) struct Sequence {
     numbered: bool,
     /// The first and the latest number since the sender started.
     span: Option<(u64, u64)>,
+    /// Where no numbers are expected, the highest that the datagrams seemed to have.
+    highest: Option<u64>,
     /// How many datagrams seemed to have a header that was not expected.
     suspects: u64,
     pub counts: UdpCounts,
@@ -54,41 +65,63 @@ impl Sequence {
         Self { numbered, ..Self::default() }
     }
 
-    /// The samples of a datagram that came after a `pause`, unless it is to be left out.
-    pub fn admit<'a>(&mut self, datagram: &'a [u8], pause: Duration) -> io::Result<&'a [u8]> {
-        let parts = datagram.split_first_chunk::<NUMBER_BYTES>();
-        let number = parts.map(|(number, _)| u64::from_le_bytes(*number)).filter(|&n| n < LIMIT);
-        let samples = if self.numbered {
-            let (number, (_, samples)) = number.zip(parts).ok_or_else(|| {
-                invalid("a datagram starts with no sequence number; does the sender add them?")
-            })?;
+    /// The samples of a datagram that came after a `pause`, unless it is to be left out. `check`
+    /// fails if so many bytes are not whole items.
+    pub fn admit<'a>(
+        &mut self,
+        datagram: &'a [u8],
+        pause: Duration,
+        check: impl Fn(usize) -> io::Result<()>,
+    ) -> io::Result<&'a [u8]> {
+        let number =
+            datagram.first_chunk().map(|&bytes| u64::from_le_bytes(bytes)).filter(|&n| n < LIMIT);
+        let samples = match (self.numbered, number) {
+            (false, _) => Ok(datagram),
+            (true, Some(_)) => Ok(&datagram[NUMBER_BYTES..]),
+            (true, None) => {
+                Err(invalid("a datagram starts with no sequence number; does the sender add them?"))
+            }
+        };
+        let samples = match samples.and_then(|samples| check(samples.len()).map(|()| samples)) {
+            // At the start this is a mistake in the options. Later it is a stray, and ends nothing.
+            Err(_) if self.counts.received > 0 => {
+                self.counts.malformed += 1;
+                return Ok(&[]);
+            }
+            outcome => outcome?,
+        };
+        let header = if let Some(number) = number.filter(|_| self.numbered) {
             if !self.follows(number, pause) {
                 self.counts.discarded += 1;
                 return Ok(&[]);
             }
             let has_size = samples.starts_with(&(datagram.len() as u16).to_le_bytes());
-            self.suspect(
-                has_size,
-                "a size after their number; have the sender add only the number",
-            )?;
-            samples
+            self.suspects = if has_size { self.suspects + 1 } else { 0 };
+            "a size after their number; have the sender add only the number"
         } else {
-            let before = std::mem::replace(&mut self.span, number.map(|n| (n, n)));
-            let counts_up = number.is_some_and(|n| n > 0 && before.is_none_or(|b| n == b.1 + 1));
-            self.suspect(counts_up, "sequence numbers; turn those on here, or off at the sender")?;
-            datagram
+            self.look_for_numbers(number.filter(|&number| number > 0));
+            "sequence numbers; turn those on here, or off at the sender"
         };
+        // A header must not be read as samples.
+        if self.suspects >= WITNESSES && self.counts.received < PROBATION {
+            return Err(invalid(format!("the datagrams have {header}")));
+        }
         self.counts.received += 1;
         Ok(samples)
     }
 
-    /// Keeps a header from being read as samples.
-    fn suspect(&mut self, seems_so: bool, header: &str) -> io::Result<()> {
-        self.suspects += u64::from(seems_so && self.counts.received < WITNESSES);
-        if self.suspects == WITNESSES {
-            return Err(invalid(format!("the datagrams have {header}")));
+    /// Counts the datagrams whose first bytes go up as a `number` does.
+    fn look_for_numbers(&mut self, number: Option<u64>) {
+        match number.zip(self.highest) {
+            Some((number, highest)) if number <= highest && highest - number <= REORDERING => {
+                return;
+            }
+            Some((number, highest)) if number > highest && number - highest <= GAP => {
+                self.suspects += u64::from(number == highest + 1 || number < SMALL);
+            }
+            _ => self.suspects = u64::from(number.is_some()),
         }
-        Ok(())
+        self.highest = number;
     }
 
     /// Whether the datagram of this `number` carries the stream on.

@@ -16,6 +16,8 @@ use crate::net::{PATIENCE, address};
 
 const MAX_PAYLOAD: usize = 65_507;
 const END_MARKS: usize = 3;
+/// How often a datagram is tried again before the failure counts as lasting.
+const RETRIES: u32 = 100;
 /// How many datagrams a sink that has fallen behind may send at once. A receiver on Linux has room
 /// for about 90 of the usual size.
 const BURST: u32 = 32;
@@ -83,7 +85,7 @@ impl<T: FileSample> UdpSink<T> {
     /// Sends `samples`, as far as they fill datagrams.
     ///
     /// # Errors
-    /// If the network cannot be reached, or if the sink has finished or failed before.
+    /// If this machine cannot send to the address, or if the sink has finished or failed before.
     pub fn write(&mut self, samples: &[T]) -> Result<(), Error> {
         self.fire(&Stop::default(), samples)
     }
@@ -111,7 +113,7 @@ impl<T: FileSample> UdpSink<T> {
             self.datagram.extend(self.number.to_le_bytes());
         }
         self.datagram.extend_from_slice(self.outbox.whole());
-        send(socket, &self.datagram).blame(&self.name)?;
+        send(|| socket.send(&self.datagram)).blame(&self.name)?;
         self.outbox.clear();
         Ok(())
     }
@@ -167,7 +169,7 @@ impl<T: FileSample> UdpSink<T> {
             self.flush(&socket)?;
         }
         let marks = if self.options.send_end { END_MARKS } else { 0 };
-        (0..marks).try_for_each(|_| send(&socket, &[])).blame(&self.name)
+        (0..marks).try_for_each(|_| send(|| socket.send(&[]))).blame(&self.name)
     }
 }
 
@@ -191,13 +193,39 @@ fn open(address: &str) -> io::Result<UdpSocket> {
     Ok(socket)
 }
 
-fn send(socket: &UdpSocket, datagram: &[u8]) -> io::Result<()> {
-    use ErrorKind::{ConnectionRefused, Interrupted};
+/// Sends with `attempt`, which is tried again after an error.
+///
+/// The system reports an ICMP message about an earlier datagram, such as "port unreachable",
+/// "fragmentation needed" or "prohibited", by failing the next one, which stays unsent. Each message
+/// does so once, whereas a fault of this machine fails every attempt.
+fn send(mut attempt: impl FnMut() -> io::Result<usize>) -> io::Result<()> {
+    let mut failures = 0;
     loop {
-        match socket.send(datagram) {
-            // A refusal is news of an earlier datagram that found no listener. This one is unsent.
-            Err(error) if matches!(error.kind(), ConnectionRefused | Interrupted) => {}
+        match attempt() {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ErrorKind::ConnectionRefused | ErrorKind::Interrupted
+                ) => {}
+            Err(_) if failures < RETRIES => failures += 1,
             outcome => return outcome.map(drop),
         }
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn icmp_errors_pass_and_a_lasting_one_is_reported() {
+        // What Linux makes of ICMP's codes for "unreachable": EACCES, ENONET, EPROTO, EMSGSIZE,
+        // ENOPROTOOPT, ENETUNREACH, ECONNREFUSED, EHOSTDOWN and EHOSTUNREACH.
+        let mut pending = vec![13, 64, 71, 90, 92, 101, 111, 112, 113];
+        send(|| pending.pop().map_or(Ok(8), |code| Err(io::Error::from_raw_os_error(code))))
+            .unwrap();
+        assert!(pending.is_empty());
+        let lasting = send(|| Err(io::Error::from_raw_os_error(101)));
+        assert_eq!(lasting.unwrap_err().kind(), ErrorKind::NetworkUnreachable);
     }
 }

@@ -104,7 +104,8 @@ impl<T: FileSample> UdpSource<T> {
     /// at the end of the stream, or if `samples` is empty.
     ///
     /// # Errors
-    /// If a datagram is no whole number of items, or has another header than the options say.
+    /// If the first datagram is no whole number of items, or the first few have another header than
+    /// the options say. A later one of the wrong shape is left out, and counted.
     pub fn read(&mut self, samples: &mut [T]) -> Result<usize, Error> {
         self.fire(&Stop::default(), samples)
     }
@@ -164,8 +165,8 @@ fn receive<T: FileSample>(
             outcome => outcome?,
         };
         let pause = latest.map(|latest| latest.elapsed()).unwrap_or_default();
-        let samples = lock(&sequence).admit(&buffer[..size], pause)?;
-        items.ensure_whole("datagram", samples.len())?;
+        let check = |bytes| items.ensure_whole("datagram", bytes);
+        let samples = lock(&sequence).admit(&buffer[..size], pause, check)?;
         let count = items.decode(samples, &mut tokens);
         if queue.write(&tokens[..count]).is_err() {
             break;
