@@ -1,5 +1,7 @@
 //! The network blocks on loopback, against bare sockets and against each other.
 
+#[cfg(feature = "zeromq")]
+mod connections;
 mod udp;
 #[cfg(feature = "zeromq")]
 mod zeromq;

@@ -12,10 +12,10 @@ use sdf_core::{Outcome, sdf_graph};
 
 use crate::{assert_fails, bytes, counter, guarded, start, take};
 
-const FREE: &str = "tcp://127.0.0.1:*";
-const MOMENT: Duration = Duration::from_millis(100);
+pub const FREE: &str = "tcp://127.0.0.1:*";
+pub const MOMENT: Duration = Duration::from_millis(100);
 
-fn pushed() -> ZmqOptions {
+pub fn pushed() -> ZmqOptions {
     ZmqOptions::new(Format::F32)
 }
 
@@ -25,14 +25,14 @@ fn published(key: &str) -> ZmqOptions {
     options
 }
 
-fn bare(kind: zmq::SocketType) -> zmq::Socket {
+pub fn bare(kind: zmq::SocketType) -> zmq::Socket {
     let socket = zmq::Context::new().socket(kind).unwrap();
     socket.set_linger(0).unwrap();
     socket
 }
 
 /// A bare socket that is bound, and its address.
-fn bound(kind: zmq::SocketType) -> (zmq::Socket, String) {
+pub fn bound(kind: zmq::SocketType) -> (zmq::Socket, String) {
     let socket = bare(kind);
     socket.bind(FREE).unwrap();
     let address = socket.get_last_endpoint().unwrap().unwrap();

@@ -1,5 +1,6 @@
 //! Samples in ZeroMQ messages, as the stream blocks of GNU Radio's gr-zeromq send them.
 
+mod delivery;
 mod sink;
 mod socket;
 mod source;
@@ -21,7 +22,7 @@ use crate::io::Format;
 #[non_exhaustive]
 pub enum ZmqPattern {
     /// The sink waits for a reader, and for a slow one. Samples are lost only when a connection
-    /// breaks. Several readers get the messages in turn.
+    /// breaks, which the sink's `finish` reports. Several readers get the messages in turn.
     PushPull,
     /// The sink never waits. Every subscriber gets the stream from when it joins, and loses
     /// messages unnoticed while it is too far behind.

@@ -5,13 +5,14 @@
 //! a slow or absent reader is thus done where a stop ends it, and the system's buffers are the queue.
 
 use std::fmt;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use sdf_core::Stop;
 
+use super::delivery::timed_out;
 use super::socket::{Side, Socket};
 use super::{ZmqOptions, ZmqPattern};
 use crate::io::error::{Blame, invalid, refused};
@@ -164,6 +165,7 @@ impl<T: FileSample> ZmqSink<T> {
         }
         // A reader that has all it wants may leave before there is room again.
         let before = socket.departures;
+        socket.catch_up();
         while !has_room(socket)? && socket.departures == before {
             if is_over() {
                 return Ok(false);
@@ -192,12 +194,14 @@ impl<T: FileSample> ZmqSink<T> {
         Ok(())
     }
 
-    /// Closes the socket, once what it holds has gone to the system, which delivers it even after
-    /// this process has ended. If the stream stopped within an item, zeros fill that item.
+    /// Closes the socket, once the readers of a PUSH socket have all. One that has no heartbeats is
+    /// given ten seconds for that; the system then delivers the rest, even after this process has
+    /// ended. If the stream stopped within an item, zeros fill that item.
     ///
     /// # Errors
-    /// As for [`ZmqSink::write`], and if the reader of a PUSH socket leaves the last message
-    /// unfinished for 30 seconds, or for two after a stop.
+    /// As for [`ZmqSink::write`]; if a connection of a PUSH socket has broken with samples under
+    /// way, at any time; or if its reader leaves the last samples for 30 seconds, or for two after
+    /// a stop.
     pub fn finish(&mut self) -> Result<(), Error> {
         let mut socket = self.take_socket()?;
         let unsent = self.unsent;
@@ -210,14 +214,15 @@ impl<T: FileSample> ZmqSink<T> {
         let linger = if pushes && !self.stopping { LINGER } else { GRACE };
         let milliseconds = linger.as_millis() as i32;
         socket.data.set_linger(milliseconds).map_err(io::Error::from).blame(&self.name)?;
+        socket.catch_up();
+        let delivery = socket.delivery.take();
         let start = Instant::now();
         drop(socket);
         // Only the time tells whether libzmq gave up, and its clock is coarser than ours.
         if pushes && (self.unsent > 0 || start.elapsed() > linger.mul_f64(0.99)) {
-            let cause = "the reader did not take the last samples";
-            return Err(Error::new(&self.name, io::Error::new(ErrorKind::TimedOut, cause)));
+            return Err(timed_out()).blame(&self.name);
         }
-        Ok(())
+        delivery.map_or(Ok(()), |delivery| delivery.conclude(linger)).blame(&self.name)
     }
 }
 

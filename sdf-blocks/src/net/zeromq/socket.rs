@@ -5,15 +5,23 @@ use std::net::SocketAddr;
 
 use zmq::{PollEvents, SocketEvent, SocketType};
 
+use super::delivery::{Delivery, duplicate};
 use super::{ZmqOptions, ZmqPattern};
 use crate::io::error::refused;
 use crate::net::{PATIENCE, address};
 
 const MONITOR: &str = "inproc://events";
-const EVENTS: [SocketEvent; 3] =
-    [SocketEvent::HANDSHAKE_SUCCEEDED, SocketEvent::DISCONNECTED, SocketEvent::CONNECT_RETRIED];
-/// After so many connections in a row that end before their greeting, the peer is of another kind.
-const GREETINGS: u32 = 10;
+const EVENTS: [SocketEvent; 5] = [
+    SocketEvent::ACCEPTED,
+    SocketEvent::CONNECTED,
+    SocketEvent::HANDSHAKE_SUCCEEDED,
+    SocketEvent::DISCONNECTED,
+    SocketEvent::CONNECT_RETRIED,
+];
+/// TCP asks a silent peer after so many seconds, and then as often, whether it is still there.
+const KEEPALIVE_SECONDS: i32 = 3;
+/// After so many such questions with no answer the connection ends.
+const KEEPALIVE_PROBES: i32 = 5;
 /// After a lost connection libzmq announces its next try at once, unless it has hung up itself.
 /// So many spells of [`PATIENCE`] without that mean that it has.
 const SPELLS: u32 = 50;
@@ -40,9 +48,12 @@ pub(super) struct Socket {
     pub address: SocketAddr,
     /// The connections that have ended after their greeting.
     pub departures: u64,
+    /// Whether the latest connection of a socket that connects has had its greeting.
     greeted: bool,
-    /// The connections in a row that ended before their greeting.
-    ungreeted: u32,
+    /// The descriptors of the connections that wait for their greeting, oldest first.
+    greeting: Vec<u32>,
+    /// For a PUSH socket.
+    pub delivery: Option<Delivery>,
     /// The spells since a connection ended, while libzmq has not tried again.
     spells: Option<u32>,
 }
@@ -69,14 +80,30 @@ impl Socket {
         let (data, monitor) = (context.socket(kind)?, context.socket(zmq::PAIR)?);
         data.set_linger(0)?;
         data.set_ipv6(address.is_ipv6())?;
+        // libzmq takes any stray bytes, such as an HTTP request, for its oldest protocol. With a
+        // domain for authentication it turns those away, and with no handler it checks nothing else.
+        data.set_zap_domain("samples")?;
+        // A peer that loses power or its network sends no word, and would be waited for for ever.
+        data.set_tcp_keepalive(1)?;
+        data.set_tcp_keepalive_idle(KEEPALIVE_SECONDS)?;
+        data.set_tcp_keepalive_intvl(KEEPALIVE_SECONDS)?;
+        data.set_tcp_keepalive_cnt(KEEPALIVE_PROBES)?;
         configure(&data)?;
         data.monitor(MONITOR, EVENTS.iter().map(|event| i32::from(event.to_raw())).sum())?;
         // Waiting for room here would halt the thread that moves the samples.
         monitor.set_rcvhwm(0)?;
         monitor.connect(MONITOR)?;
-        let (departures, greeted, ungreeted, spells) = (0, false, 0, None);
-        let mut this =
-            Self { data, monitor, side, address, departures, greeted, ungreeted, spells };
+        let mut this = Self {
+            data,
+            monitor,
+            side,
+            address,
+            departures: 0,
+            greeted: false,
+            greeting: Vec::new(),
+            delivery: (kind == zmq::PUSH).then(Delivery::default),
+            spells: None,
+        };
 
         let numeric = format!("tcp://{address}");
         if side == Side::Connect {
@@ -104,35 +131,52 @@ impl Socket {
 
     /// Takes in the news of connections.
     pub fn catch_up(&mut self) {
-        while let Ok(parts) = self.monitor.recv_multipart(zmq::DONTWAIT) {
-            let code = parts.first().and_then(|part| part.first_chunk().copied());
-            let is = |event: SocketEvent| code == Some(event.to_raw().to_ne_bytes());
-            if is(SocketEvent::HANDSHAKE_SUCCEEDED) {
-                (self.greeted, self.ungreeted) = (true, 0);
-            } else if is(SocketEvent::DISCONNECTED) {
-                self.departures += u64::from(self.greeted);
-                self.ungreeted = self.ungreeted.saturating_add(u32::from(!self.greeted));
-                self.spells = Some(0);
-            } else if is(SocketEvent::CONNECT_RETRIED) {
-                (self.greeted, self.spells) = (false, None);
+        // libzmq announces the end of a connection before it closes the descriptor. So a duplicate is
+        // of the right socket if the news that has come by then does not include its end.
+        let mut duplicates = Vec::new();
+        while let Some((event, descriptor)) = self.next_event() {
+            match event {
+                SocketEvent::ACCEPTED | SocketEvent::CONNECTED => self.greeting.push(descriptor),
+                SocketEvent::HANDSHAKE_SUCCEEDED => {
+                    self.greeted = true;
+                    // This event names no descriptor, but a greeting follows its connection at once.
+                    let latest = self.greeting.pop().filter(|_| self.delivery.is_some());
+                    duplicates.extend(latest.and_then(|it| Some((it, duplicate(it)?))));
+                }
+                SocketEvent::DISCONNECTED => {
+                    self.departures += u64::from(!self.greeting.contains(&descriptor));
+                    self.greeting.retain(|&other| other != descriptor);
+                    duplicates.retain(|(other, _)| *other != descriptor);
+                    self.delivery.iter_mut().for_each(|it| it.disconnected(descriptor));
+                    self.spells = Some(0);
+                }
+                _ => {
+                    self.greeted = false;
+                    self.spells = None;
+                }
             }
+        }
+        if let Some(delivery) = &mut self.delivery {
+            duplicates
+                .into_iter()
+                .for_each(|(descriptor, stream)| delivery.watch(descriptor, stream));
+            delivery.tidy();
         }
     }
 
-    /// Whether any peer has greeted. libzmq takes the bytes of a server that does not, such as
-    /// `rtl_tcp`, for messages of its oldest protocol.
-    pub fn was_greeted(&mut self) -> bool {
-        if !self.greeted && self.departures == 0 {
-            self.catch_up();
-        }
-        self.greeted || self.departures > 0
+    /// The next of [`EVENTS`] that has happened, with its value.
+    fn next_event(&self) -> Option<(SocketEvent, u32)> {
+        let parts = self.monitor.recv_multipart(zmq::DONTWAIT).ok()?;
+        let (code, value) = parts.first()?.split_first_chunk()?;
+        let event = EVENTS.into_iter().find(|event| event.to_raw().to_ne_bytes() == *code)?;
+        Some((event, u32::from_ne_bytes(*value.first_chunk()?)))
     }
 
     /// What libzmq keeps to itself. A socket that binds cannot tell a peer that was turned away
     /// from one that left.
     pub fn breach(&self) -> Option<Breach> {
         let hung_up = self.spells.is_some_and(|spells| spells >= SPELLS);
-        if self.side == Side::Bind || !(hung_up || self.ungreeted >= GREETINGS) {
+        if self.side == Side::Bind || !hung_up {
             return None;
         }
         Some(if self.greeted { Breach::Message } else { Breach::Stranger })

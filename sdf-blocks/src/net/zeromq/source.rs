@@ -114,7 +114,6 @@ impl<T: FileSample> ZmqSource<T> {
         let mut socket = self.socket.take().ok_or_else(|| refused("is already closed"))?;
         while self.bytes.len() - self.start < self.items.token_bytes() {
             match socket.data.recv_msg(zmq::DONTWAIT) {
-                Ok(_) if !socket.was_greeted() => return Err(self.stranger()),
                 Ok(part) => self.accept(&part, part.get_more())?,
                 Err(zmq::Error::EAGAIN | zmq::Error::EINTR) => self.wait(&mut socket)?,
                 Err(error) => return Err(error.into()),
