@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use sdf_blocks::Source;
 use sdf_blocks::io::{Encoding, Format, Info};
 use sdf_core::{ErrorKind, sdf_graph};
 
 use crate::console::{
-    Failure, Feed, Input, Outlet, Progress, Report, Streaming, is_stream, output_encoding,
-    parse_bits,
+    Failure, Feed, Input, Outlet, Progress, Report, Streaming, format_by_name, is_raw_iq,
+    is_raw_real, is_stream, is_wav, output_encoding, parse_bits,
 };
 
 /// The most values that are read at once.
@@ -37,8 +38,7 @@ pub struct Arguments {
     streaming: Streaming,
 }
 
-// The tokens are `f64`, which holds every value of every encoding exactly. They are pushed in as
-// they come, since a source within the graph would hold them until it had a whole batch.
+// The tokens are `f64`, which holds every value of every encoding exactly.
 sdf_graph! {
     graph Copying(to: Outlet<f64>, bar: Progress<f64>) {
         input values: f64;
@@ -59,19 +59,23 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     streaming.check(Some(&input.path), &path)?;
     let mut report = Report::default();
     let format = output_format(&mut input, &path, to)?;
-    let to_iq = matches!(format, Format::Cf32 | Format::Ci16 | Format::Ci8 | Format::Cu8);
-    let from_raw_real = matches!(input.format()?, Format::F32 | Format::S16);
+    let to_iq = is_raw_iq(format);
+    let from_raw_real = is_raw_real(input.format()?);
     if to_iq && from_raw_real && input.channels.is_none() && !input.iq {
         input.iq = true;
         report.note(
             "the values are taken as I and Q in turn; --channels 1 takes them as real".into(),
         );
     }
-    let (mut feed, found) = Feed::open(&input, &streaming, &mut report)?;
+    let (mut feed, mut found) = Feed::open(&input, &streaming, &mut report)?;
 
+    // The metadata can be large, so it is moved. What stays in `found` is reported as left out.
+    let metadata = found.metadata.take();
     let mut wanted = Info::clone(&found);
+    let is_sigmf = matches!(format, Format::Sigmf | Format::SigmfArchive);
+    *(if is_sigmf { &mut wanted.metadata } else { &mut found.metadata }) = metadata;
     wanted.encoding = output_encoding(format, bits)?;
-    if format == Format::Wav && found.rate.is_none() {
+    if is_wav(format) && found.rate.is_none() {
         return Err(format!(
             "{}: has no sample rate, and WAV needs one; give --rate",
             input.name()
@@ -82,12 +86,10 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     if to_iq && found.values_per_frame() <= 2 {
         (wanted.channels, wanted.complex) = (1, true);
     }
-    if !matches!(format, Format::Sigmf | Format::SigmfArchive) {
-        wanted.metadata = None;
-    }
     note_losses(&found, &wanted, format, &mut report);
 
-    let sink = Outlet::create(&path, format, &wanted, &streaming, &mut report)?;
+    let mut sink = Outlet::create(&path, format, &wanted, &streaming, &mut report)?;
+    let rescue = sink.rescue(&wanted);
     if widen {
         report.note("the one real channel becomes I, and Q is zero".into());
     }
@@ -95,9 +97,12 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
         .map(|frames| frames.saturating_mul(wanted.values_per_frame() as u64));
     let progress = Progress::new(values).streaming(found.frames.is_none() || is_stream(&path));
     let mut graph = Copying::new(sink, progress);
-    copy(&mut feed, widen, &mut graph)?;
+    if let Err(failure) = copy(&mut feed, widen, &mut graph) {
+        drop(graph);
+        return Err(rescue.explain(failure));
+    }
 
-    feed.conclude(&mut report);
+    feed.conclude(&mut report)?;
     let frames = graph.blocks().sink.conclude(&mut report);
     report.converted(&path, &found, &wanted, frames);
     Ok(report)
@@ -128,7 +133,7 @@ fn output_format(input: &mut Input, path: &Path, to: Option<Format>) -> Result<F
     let is_bare = |name: &Path| name == Path::new("-") || is_stream(name);
     match to {
         Some(format) => Ok(format),
-        None if !is_bare(path) => Ok(Format::of(path)?),
+        None if !is_bare(path) => format_by_name(path, "give --to if the name does not tell"),
         None => (if is_bare(&input.path) { input.format } else { input.format.take() })
             .or(is_stream(path).then_some(Format::Cf32))
             .ok_or_else(|| "standard output needs --format, such as --format f32".into()),
@@ -143,13 +148,13 @@ fn note_losses(found: &Info, wanted: &Info, format: Format, report: &mut Report)
         report.note(format!("values are rounded from {} to {}", found.encoding, wanted.encoding));
     }
     let is_raw = format.encoding().is_some();
-    let is_sigmf = !is_raw && format != Format::Wav;
-    let interleaved = matches!(format, Format::F32 | Format::S16) && found.values_per_frame() > 1;
+    let is_sigmf = !is_raw && !is_wav(format);
+    let interleaved = is_raw_real(format) && found.values_per_frame() > 1;
     let facts = [
         found.rate.filter(|_| is_raw).map(|rate| format!("the rate of {rate} Hz")),
         interleaved.then(|| format!("that a frame has {} values", found.values_per_frame())),
         found.frequency.filter(|_| !is_sigmf).map(|hertz| format!("the centre of {hertz} Hz")),
-        (found.speakers.filter(|_| format != Format::Wav && found.channels > 2))
+        (found.speakers.filter(|_| !is_wav(format) && found.channels > 2))
             .map(|_| "the loudspeaker positions".into()),
     ];
     let facts: Vec<String> = facts.into_iter().flatten().collect();

@@ -1,22 +1,33 @@
 //! An input that is a file or a stream, and may be cut short.
 
+use std::collections::VecDeque;
+use std::io::ErrorKind;
+
 use sdf_blocks::Source;
-use sdf_blocks::io::{FileSample, Format, Info};
+use sdf_blocks::io::{Error, FileSample, FileSource, Info};
 use sdf_blocks::net::UdpSource;
 #[cfg(feature = "zeromq")]
 use sdf_blocks::net::{ZmqOptions, ZmqSource};
 use sdf_core::Stop;
 
 use super::network::Address;
-use super::{Failure, Input, Report, Streaming};
+use super::{Failure, Input, Report, Streaming, is_raw_real};
 
 /// Gives the tokens of an input, up to `--count`.
+///
+/// An input of unknown length is live, and cannot be read again. Only its whole frames are given, and
+/// a failure after the first of them passes for its end, so that the output is completed.
+/// [`Feed::conclude`] then tells what happened.
 pub struct Feed<T> {
     origin: Origin<T>,
     /// In frames.
     count: Option<u64>,
     tokens_per_frame: u64,
     given: u64,
+    /// The tokens that a live input has delivered, but that are not given out yet. No other has this.
+    waiting: Option<VecDeque<T>>,
+    /// What has ended a live input.
+    failure: Option<Failure>,
 }
 
 enum Origin<T> {
@@ -27,7 +38,20 @@ enum Origin<T> {
 impl<T: FileSample> Feed<T> {
     /// Gives all of `source`.
     pub fn new(source: impl Source<Token = T> + Send + 'static) -> Self {
-        Self { origin: Origin::Other(Box::new(source)), count: None, tokens_per_frame: 1, given: 0 }
+        Self::of(Origin::Other(Box::new(source)), 1, false)
+    }
+
+    /// Gives all of a file or a pipe that holds what `info` describes.
+    #[must_use]
+    pub fn file(source: FileSource<T>, info: &Info) -> Self {
+        Self::of(Origin::Other(Box::new(source)), info.values_per_frame(), info.frames.is_none())
+    }
+
+    fn of(origin: Origin<T>, values_per_frame: usize, is_live: bool) -> Self {
+        let values_per_token = if is_complex::<T>() { 2 } else { 1 };
+        let tokens_per_frame = (values_per_frame / values_per_token).max(1) as u64;
+        let waiting = is_live.then(VecDeque::new);
+        Self { origin, count: None, tokens_per_frame, given: 0, waiting, failure: None }
     }
 
     /// Opens `input`, and says what it will give. A stream has no known length, whatever the count.
@@ -54,9 +78,10 @@ impl<T: FileSample> Feed<T> {
                 report.note("with --count, SigMF annotations and captures are left out".into());
             }
         }
-        let values_per_token = if is_complex::<T>() { 2 } else { 1 };
-        let tokens_per_frame = (info.values_per_frame() / values_per_token).max(1) as u64;
-        Ok((Self { origin, count, tokens_per_frame, given: 0 }, info))
+        Ok((
+            Self { count, ..Self::of(origin, info.values_per_frame(), info.frames.is_none()) },
+            info,
+        ))
     }
 
     fn listen(
@@ -66,7 +91,7 @@ impl<T: FileSample> Feed<T> {
         report: &mut Report,
     ) -> Result<(Origin<T>, Info), Failure> {
         let (format, mut info) = (input.format()?, Info::default());
-        let is_real = matches!(format, Format::F32 | Format::S16);
+        let is_real = is_raw_real(format);
         info.encoding = format.encoding().unwrap_or_default();
         info.complex = !is_real;
         let info = input.describe(info, report)?;
@@ -84,29 +109,94 @@ impl<T: FileSample> Feed<T> {
         Ok((origin, info))
     }
 
-    /// Fills the start of `tokens`, as [`Source::pull`] does.
+    /// Lets the input deliver into `scratch` until a whole frame waits, or until it ends. Returns how
+    /// many of the tokens that wait are of whole frames.
+    fn await_frame(&mut self, stop: &Stop, scratch: &mut [T]) -> Result<usize, Failure> {
+        let waiting = self.waiting.get_or_insert_default();
+        loop {
+            let delivered = self.given + waiting.len() as u64;
+            let whole = (delivered - delivered % self.tokens_per_frame - self.given) as usize;
+            if whole > 0 || self.failure.is_some() {
+                return Ok(whole);
+            }
+            match self.origin.pull(stop, scratch) {
+                Ok(0) => return Ok(0),
+                Ok(count) => waiting.extend(&scratch[..count]),
+                Err(failure) if self.given == 0 || self.origin.has_misread(&failure) => {
+                    return Err(failure);
+                }
+                Err(failure) => self.failure = Some(failure),
+            }
+        }
+    }
+
+    /// Says what did not come. Call it once the output is complete.
     ///
     /// # Errors
-    /// Those of the input.
-    pub fn pull(&mut self, stop: &Stop, tokens: &mut [T]) -> Result<usize, Failure> {
+    /// If a live input has failed, other than by ending within a frame.
+    pub fn conclude(&self, report: &mut Report) -> Result<(), Failure> {
+        let frames = self.given / self.tokens_per_frame;
+        let left = self.waiting.as_ref().map_or(0, VecDeque::len) as u64;
+        if let Some(failure) = &self.failure {
+            let message = format!("{failure}; the {frames} whole frames before that are kept");
+            if kind(failure) != Some(ErrorKind::UnexpectedEof) {
+                return Err(message.into());
+            }
+            report.note(message);
+        } else if (1..self.tokens_per_frame).contains(&left) && self.count != Some(frames) {
+            report.note(format!(
+                "the input ended within a frame; the {frames} whole frames before that are kept"
+            ));
+        }
+        if let Some(count) = self.count.filter(|&count| frames < count) {
+            report.note(format!("the input ended after {frames} of {count} samples"));
+        }
+        self.origin.note_losses(report);
+        Ok(())
+    }
+}
+
+impl<T: FileSample> Source for Feed<T> {
+    type Token = T;
+
+    fn pull(&mut self, stop: &Stop, tokens: &mut [T]) -> Result<usize, Failure> {
         let limit = self.count.unwrap_or(u64::MAX).saturating_mul(self.tokens_per_frame);
         let room = (limit - self.given).min(tokens.len() as u64) as usize;
-        let count = match &mut self.origin {
-            _ if room == 0 => 0,
-            Origin::Udp(source) => source.pull(stop, &mut tokens[..room])?,
-            Origin::Other(source) => source.pull(stop, &mut tokens[..room])?,
+        let tokens = &mut tokens[..room];
+        let count = if room == 0 {
+            0
+        } else if self.waiting.is_none() {
+            self.origin.pull(stop, tokens)?
+        } else {
+            let count = self.await_frame(stop, tokens)?.min(room);
+            // A stop may come after any call, so each ends with a frame if it has room for that.
+            let begun = ((self.given + count as u64) % self.tokens_per_frame) as usize;
+            let count = if begun < count { count - begun } else { count };
+            let ready = self.waiting.get_or_insert_default().drain(..count);
+            tokens.iter_mut().zip(ready).for_each(|(token, ready)| *token = ready);
+            count
         };
         self.given += count as u64;
         Ok(count)
     }
+}
 
-    /// Says what did not come.
-    pub fn conclude(&self, report: &mut Report) {
-        let frames = self.given / self.tokens_per_frame;
-        if let Some(count) = self.count.filter(|&count| frames < count) {
-            report.note(format!("the input ended after {frames} of {count} samples"));
+impl<T: FileSample> Origin<T> {
+    fn pull(&mut self, stop: &Stop, tokens: &mut [T]) -> Result<usize, Failure> {
+        match self {
+            Self::Udp(source) => source.pull(stop, tokens),
+            Self::Other(source) => source.pull(stop, tokens),
         }
-        let Origin::Udp(source) = &self.origin else { return };
+    }
+
+    /// Whether `failure` shows that what came before it was not samples: the first datagrams had a
+    /// header that the options deny.
+    fn has_misread(&self, failure: &Failure) -> bool {
+        matches!(self, Self::Udp(_)) && kind(failure) == Some(ErrorKind::InvalidData)
+    }
+
+    fn note_losses(&self, report: &mut Report) {
+        let Self::Udp(source) = self else { return };
         let counts = source.counts();
         if counts.lost > 0 {
             let all = counts.lost.saturating_add(counts.received);
@@ -115,10 +205,17 @@ impl<T: FileSample> Feed<T> {
         if counts.discarded > 0 {
             report.note(format!("datagrams left out as late or repeated: {}", counts.discarded));
         }
+        if counts.malformed > 0 {
+            report.note(format!("stray datagrams of another shape left out: {}", counts.malformed));
+        }
         if counts.restarts > 0 {
             report.note(format!("restarts of the sender: {}", counts.restarts));
         }
     }
+}
+
+fn kind(failure: &Failure) -> Option<ErrorKind> {
+    failure.downcast_ref().map(Error::kind)
 }
 
 fn is_complex<T: 'static>() -> bool {

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use sdf_blocks::io::{FileSample, FileSource, Format, Info};
 
-use super::{Failure, Report, is_stream, parse_hertz, parse_rate};
+use super::{Failure, Report, format_by_name, is_stream, is_wav, parse_hertz, parse_rate};
 
 /// An input file, and what its format may not record.
 #[derive(Clone, Debug, clap::Args)]
 pub struct Input {
-    /// .wav, .sigmf-meta, .sigmf, .cf32, .ci16, .ci8, .cu8, .f32 or .s16; - is standard input
+    /// WAV, SigMF, or raw samples such as .cf32, .ci16, .ci8, .cu8, .f32 or .s16; - is standard input
     #[arg(value_name = "IN")]
     pub path: PathBuf,
     /// The format of a pipe, or of IN if its extension does not tell, such as cu8
@@ -41,7 +41,7 @@ impl Input {
                 Err("standard input needs --format, such as --format cu8".into())
             }
             None if is_stream(&self.path) => Ok(Format::Cf32),
-            None => Ok(Format::of(&self.path)?),
+            None => format_by_name(&self.path, "give --format if the name does not tell"),
         }
     }
 
@@ -73,6 +73,7 @@ impl Input {
     /// Applies the options to what the input says of itself.
     pub(super) fn describe(&self, mut info: Info, report: &mut Report) -> Result<Info, Failure> {
         let (format, name) = (self.format()?, self.name());
+        report.opened(&info);
         let values = info.frames.map(|frames| frames * info.values_per_frame() as u64);
 
         if let Some((own, given)) = info.rate.zip(self.rate).filter(|(own, given)| own != given) {
@@ -85,6 +86,10 @@ impl Input {
 
         let has_header = format.encoding().is_none();
         let channels = match self.channels {
+            // A WAV file that is marked as IQ has twice as many channels in its header.
+            Some(given) if is_wav(format) && usize::from(given) == info.values_per_frame() => {
+                info.channels
+            }
             Some(channels) => channels.into(),
             None if self.iq && !info.complex && !has_header => 2,
             None => info.channels,

@@ -2,6 +2,7 @@
 
 mod feed;
 mod files;
+mod formats;
 mod input;
 mod interrupt;
 mod lines;
@@ -14,12 +15,13 @@ mod schedule;
 
 pub use feed::Feed;
 pub use files::{blame, known_size, open_beside};
+pub use formats::{CONVERT_FIRST, format_by_name, is_raw_iq, is_raw_real, is_wav};
 pub use input::Input;
 pub use interrupt::{Watch, catch_interrupt, interrupted};
 pub use lines::Lines;
 pub use network::{Streaming, is_stream};
 pub use numbers::{output_encoding, parse_bits, parse_hertz, parse_rate};
-pub use outlet::Outlet;
+pub use outlet::{Outlet, Rescue};
 pub use progress::Progress;
 pub use report::{Failure, Report, conclude};
 pub use schedule::Schedule;

@@ -1,6 +1,6 @@
 //! An output that is a file or a stream.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sdf_blocks::io::{Error, FileSample, FileSink, Format, Info};
 use sdf_blocks::net::UdpSink;
@@ -9,6 +9,7 @@ use sdf_blocks::net::{ZmqOptions, ZmqSink};
 use sdf_core::Stop;
 
 use super::network::Address;
+use super::report::cause;
 use super::{Failure, Report, Streaming, blame};
 
 /// The samples per second at which a file of no known rate goes out over UDP.
@@ -26,6 +27,29 @@ pub enum Outlet<T> {
     /// `zmq:tcp://HOST:PORT`.
     #[cfg(feature = "zeromq")]
     Zmq(ZmqSink<T>),
+}
+
+/// Where a live capture stays if its file cannot be completed, as on a full disk.
+#[derive(Debug)]
+pub struct Rescue(Option<PathBuf>);
+
+impl Rescue {
+    /// Has `sink` keep its unfinished file, if `info` gives no length.
+    pub fn new<T: FileSample>(sink: &mut FileSink<T>, info: &Info) -> Self {
+        Self(if info.frames.is_none() { sink.keep_unfinished() } else { None })
+    }
+
+    /// Adds to a `failure` where the samples are. The sink must have been dropped.
+    #[must_use]
+    pub fn explain(&self, failure: Failure) -> Failure {
+        match self.0.as_ref().filter(|part| part.exists()) {
+            Some(part) => {
+                format!("{}; what was written until then is in {}", cause(&failure), part.display())
+                    .into()
+            }
+            None => failure,
+        }
+    }
 }
 
 /// Does the same with any kind of sink.
@@ -83,6 +107,14 @@ impl<T: FileSample> Outlet<T> {
                 options.channels = channels;
                 Ok(Self::Zmq(ZmqSink::bind(address, &options)?))
             }
+        }
+    }
+
+    /// Sees to it that a file of what `info` describes outlives a failure, if that is live.
+    pub fn rescue(&mut self, info: &Info) -> Rescue {
+        match self {
+            Self::File(sink) => Rescue::new(sink, info),
+            _ => Rescue(None),
         }
     }
 

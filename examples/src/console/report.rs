@@ -24,6 +24,11 @@ impl Report {
         self.notes.push(note);
     }
 
+    /// Passes on what a source has assumed or put right.
+    pub fn opened(&mut self, input: &Info) {
+        self.notes.extend_from_slice(&input.notes);
+    }
+
     /// Describes the file that `sink` made of an `input`, as `output` told it to.
     pub fn written<T: FileSample>(
         &mut self,
@@ -69,12 +74,15 @@ pub fn conclude(program: &str, outcome: Result<Report, Failure>) -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(failure) => {
-            // Which block met an error is of no use to the user; its cause says all there is to say.
-            let cause = failure.source().filter(|_| failure.is::<sdf_core::Error>());
-            say(&format!("{program}: {}", cause.unwrap_or(&*failure)));
+            say(&format!("{program}: {}", cause(&failure)));
             ExitCode::FAILURE
         }
     }
+}
+
+/// Which block met an error is of no use to the user; its cause says all there is to say.
+pub(super) fn cause(failure: &Failure) -> &dyn Error {
+    failure.source().filter(|_| failure.is::<sdf_core::Error>()).unwrap_or(&**failure)
 }
 
 fn counted(count: u64, noun: &str) -> String {

@@ -19,7 +19,9 @@ use super::{
     receiver::{BATCH, Back, Front, TAIL},
     transmitter::{Shaper, Transmitter},
 };
-use crate::console::{Failure, Progress, Report, blame, known_size, open_beside};
+use crate::console::{
+    CONVERT_FIRST, Failure, Feed, Progress, Report, blame, format_by_name, known_size, open_beside,
+};
 
 /// DVB-S2 with short frames, QPSK 8/9, pilots and a roll-off of 0.2
 #[derive(Debug, Parser)]
@@ -137,10 +139,13 @@ fn receive(input: &Path, output: &Path) -> Result<Report, Failure> {
             ));
         }
     };
-    let (source, mut file) = (FileSource::<Complex32>::open(input)?, OutputFile::create(output)?);
+    let source = FileSource::<Complex32>::open_as(input, format_by_name(input, CONVERT_FIRST)?)?;
+    let info = source.info().clone();
+    let mut feed = Feed::file(source, &info);
+    let mut file = OutputFile::create(output)?;
     let (sender, link) = sdf_blocks::link(BATCH * PLFRAME);
     let (searched, decoded) = std::thread::scope(|scope| {
-        let front = scope.spawn(|| search(source, Front::new(sender)));
+        let front = scope.spawn(|| search(&mut feed, info.frames, Front::new(sender)));
         let decoded = decode(link, splicer, &mut file);
         (front.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), decoded)
     });
@@ -153,6 +158,8 @@ fn receive(input: &Path, output: &Path) -> Result<Report, Failure> {
     };
     file.finish()?;
     let mut report = Report::default();
+    report.opened(&info);
+    feed.conclude(&mut report)?;
     if good + bad == 0 {
         report.note("no frame was found: the signal must be short frames of QPSK 8/9 with pilots, at two samples per symbol".into());
     }
@@ -163,10 +170,14 @@ fn receive(input: &Path, output: &Path) -> Result<Report, Failure> {
     Ok(report)
 }
 
-fn search(mut source: FileSource<Complex32>, mut front: Front) -> Result<(), Failure> {
+fn search(
+    feed: &mut Feed<Complex32>,
+    length: Option<u64>,
+    mut front: Front,
+) -> Result<(), Failure> {
     let (mut samples, mut progress, stop) =
-        (vec![Complex32::ZERO; 1 << 14], Progress::new(source.info().frames), Stop::default());
-    while let (false, count @ 1..) = (stop.requested(), source.read(&mut samples)?) {
+        (vec![Complex32::ZERO; 1 << 14], Progress::new(length), Stop::default());
+    while let (false, count @ 1..) = (stop.requested(), feed.pull(&stop, &mut samples)?) {
         front.process(&samples[..count], ())?;
         progress.fire(&stop, &samples[..count])?;
     }

@@ -26,7 +26,7 @@ const LOWEST_RATE: f64 = 200e3;
 #[derive(Debug, clap::Parser)]
 #[command(name = "fm", version)]
 pub struct Arguments {
-    /// IQ samples: .wav, .sigmf-meta, .sigmf, .cf32, .ci16, .ci8, .cu8, .f32 or .s16; - is standard
+    /// IQ samples: WAV, SigMF, or raw ones such as .cf32, .ci16, .ci8 or .cu8; - is standard
     /// input. udp://HOST:PORT and zmq:tcp://HOST:PORT, a PULL socket that connects, are streams of
     /// cf32. Without IN, a tune is transmitted and received
     #[arg(value_name = "IN")]
@@ -34,7 +34,7 @@ pub struct Arguments {
     /// The format of a pipe or a stream, or of IN if its extension does not tell, such as cu8
     #[arg(long, requires = "input")]
     format: Option<Format>,
-    /// The sample rate of IN, from 200k up, such as 256000 or 2.4M. Raw samples need it
+    /// The sample rate of IN, from 200k up, such as 256000 or 2.4M. Raw samples need it, unless their file name has it
     #[arg(long, value_name = "HZ", value_parser = parse_rate, requires = "input")]
     rate: Option<f64>,
     /// How the work is laid out. The audio is the same, bit for bit
@@ -75,12 +75,14 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     let format = if is_stream(&output) { Format::F32 } else { Format::of(&output)? };
     audio.encoding = format.encoding().unwrap_or(audio.encoding);
     audio.frames = tuner.seconds().map(|seconds| (seconds * f64::from(AUDIO_RATE)) as u64);
-    let sink = Outlet::create(&output, format, &audio, &streaming, &mut report)?;
+    let mut sink = Outlet::create(&output, format, &audio, &streaming, &mut report)?;
+    let rescue = sink.rescue(&audio);
     let progress =
         Progress::new(audio.frames).streaming(audio.frames.is_none() || is_stream(&output));
 
     let (rate, start) = (f64::from(tuner.recorded_rate()), Instant::now());
-    let reception = receiver::receive(schedule, tuner, sink, progress, &mut report)?;
+    let reception = receiver::receive(schedule, tuner, sink, progress, &mut report)
+        .map_err(|failure| rescue.explain(failure))?;
     let elapsed = start.elapsed().as_secs_f64();
 
     let seconds = reception.frames as f64 / f64::from(AUDIO_RATE);

@@ -81,7 +81,7 @@ macro_rules! receiver {
                 let mut graph = Receiver::<UP, DOWN>::new(tuner, &filters, sink, progress);
                 let _watch = graph.blocks().progress.watch(graph.handle())?;
                 graph.run()?;
-                graph.blocks().tuner.recording.conclude(report);
+                graph.blocks().tuner.recording.conclude(report)?;
                 let frames = graph.blocks().file.conclude(report);
                 Ok(Reception { plan: graph.plan().to_string(), frames })
             }

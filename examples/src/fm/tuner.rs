@@ -1,6 +1,6 @@
 //! The source of the receiver.
 
-use sdf_blocks::{Complex32, Polyphase, design};
+use sdf_blocks::{Complex32, Polyphase, Source, design};
 use sdf_core::Stop;
 
 use crate::console::{Failure, Feed};

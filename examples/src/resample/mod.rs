@@ -8,14 +8,17 @@ use std::path::{Path, PathBuf};
 use sdf_blocks::io::{Encoding, FileSink, FileSource, Format};
 use sdf_core::sdf_graph;
 
-use crate::console::{Failure, Progress, Report, output_encoding, parse_bits, parse_rate};
+use crate::console::{
+    CONVERT_FIRST, Failure, Feed, Progress, Report, Rescue, format_by_name, output_encoding,
+    parse_bits, parse_rate,
+};
 use source::Resampled;
 
 /// Changes the sample rate of a recording, with no shift in time.
 #[derive(Clone, Debug, clap::Parser)]
 #[command(name = "resample", version)]
 pub struct Arguments {
-    /// A WAV or SigMF file; - is WAV on standard input
+    /// A WAV or SigMF file, or raw IQ with its rate in its name; - is WAV on standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// A WAV, SigMF or raw file; - is WAV on standard output
@@ -48,31 +51,37 @@ sdf_graph! {
 /// If the input cannot be read, the ratio is too extreme, or the output cannot be written.
 pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     let Arguments { input, output, rate: to, bits } = arguments;
-    let source = FileSource::open_as(&input, format_of(&input)?)?;
+    let source = FileSource::open_as(&input, format_of(&input, CONVERT_FIRST)?)?;
     let found = source.info().clone();
     let about_input = |cause: String| format!("{}: {cause}", input.display());
     let from = found.rate.ok_or("has no sample rate; sigconvert --rate gives it one".into());
     let from = from.and_then(whole).map_err(about_input)?;
-    let source =
-        Resampled::new(source, from, to).map_err(|cause| about_input(cause.to_string()))?;
+    let source = Resampled::new(Feed::file(source, &found), found.values_per_frame(), from, to)
+        .map_err(|cause| about_input(cause.to_string()))?;
 
-    let format = format_of(&output)?;
+    let format = format_of(&output, "`sigconvert --to` writes a file of any name")?;
     let mut wanted = found.clone();
     wanted.encoding = output_encoding(format, bits)?;
     (wanted.rate, wanted.metadata) = (Some(to.into()), None);
-    let sink = FileSink::create_as(&output, format, &wanted)?;
+    let mut sink = FileSink::create_as(&output, format, &wanted)?;
+    let rescue = Rescue::new(&mut sink, &found);
 
     let frames = found.frames.map(|frames| source.output_frames(frames));
     let values = frames.map(|frames| frames.saturating_mul(found.values_per_frame() as u64));
     let mut graph = Conversion::new(source, sink, values);
-    graph.run()?;
+    if let Err(error) = graph.run() {
+        drop(graph);
+        return Err(rescue.explain(error.into()));
+    }
     let mut report = Report::default();
+    report.opened(&found);
+    graph.blocks().source.file.conclude(&mut report)?;
     report.written(&output, &found, &wanted, &graph.blocks().sink);
     Ok(report)
 }
 
-fn format_of(path: &Path) -> Result<Format, Failure> {
-    Ok(if path == Path::new("-") { Format::Wav } else { Format::of(path)? })
+fn format_of(path: &Path, advice: &str) -> Result<Format, Failure> {
+    if path == Path::new("-") { Ok(Format::Wav) } else { format_by_name(path, advice) }
 }
 
 fn parse_whole_rate(text: &str) -> Result<u32, String> {

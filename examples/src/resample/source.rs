@@ -1,11 +1,10 @@
 //! A file as it would be at another rate.
 
 use sdf_blocks::Source as _;
-use sdf_blocks::io::FileSource;
 use sdf_core::Stop;
 
 use super::channel::Channel;
-use crate::console::Failure;
+use crate::console::{Failure, Feed};
 
 /// About how many values are converted at a time, on the side with the higher rate.
 const CHUNK_VALUES: u64 = 1 << 15;
@@ -14,7 +13,7 @@ const BUDGET_BYTES: u64 = 2 << 30;
 
 /// A source of interleaved values: ⌈frames × ratio⌉ frames, the first at the time of the file's first.
 pub struct Resampled {
-    file: FileSource<f32>,
+    pub file: Feed<f32>,
     channels: Vec<Channel>,
     from: u32,
     to: u32,
@@ -33,8 +32,8 @@ pub struct Resampled {
 }
 
 impl Resampled {
-    pub fn new(file: FileSource<f32>, from: u32, to: u32) -> Result<Self, Failure> {
-        let count = file.info().values_per_frame();
+    /// Converts a `file` with `count` values in each frame.
+    pub fn new(file: Feed<f32>, count: usize, from: u32, to: u32) -> Result<Self, Failure> {
         let (rise, fall) = (u64::from(to.div_ceil(from)), u64::from(from / to));
         // A table of taps, a filter that grows as the rate falls, and the output of one frame.
         let bytes_each = (1 << 20) + 4096 * fall + 16 * rise;

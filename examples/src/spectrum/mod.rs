@@ -8,11 +8,11 @@ mod waterfall;
 
 use std::path::{Path, PathBuf};
 
-use sdf_blocks::io::{Format, Info, OutputFile};
+use sdf_blocks::io::{Info, OutputFile};
 use sdf_blocks::{Complex32, Fft, Taper};
 use sdf_core::sdf_graph;
 
-use crate::console::{Failure, Input, Progress, Report};
+use crate::console::{Failure, Feed, Input, Progress, Report, is_wav};
 use picture::Picture;
 use segments::Segments;
 use waterfall::Waterfall;
@@ -30,7 +30,7 @@ const LOWEST_IQ_RATE: f64 = 200e3;
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// Take a WAV file as sound, even if it has two channels at 200 kHz or more
+    /// Take a WAV file as sound, even if it is marked as IQ or has two channels at 200 kHz or more
     #[arg(long, conflicts_with = "iq")]
     real: bool,
     /// The picture; - is standard output
@@ -66,7 +66,12 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     }
     let mut report = Report::default();
     let (source, mut info) = input.open(&mut report)?;
-    if !real && input.format()? == Format::Wav && looks_like_iq(&info) {
+    let is_wav = is_wav(input.format()?);
+    if is_wav && real && info.complex {
+        info.channels = info.values_per_frame();
+        info.complex = false;
+        info.frequency = input.frequency;
+    } else if is_wav && !real && looks_like_iq(&info) {
         (info.channels, info.complex) = (1, true);
         report.note("the two channels are taken as I and Q; --real takes them as sound".into());
     }
@@ -75,7 +80,7 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     }
     let mut file = OutputFile::create(&output)?;
 
-    let segments = Segments::new(source, &info)?;
+    let segments = Segments::new(Feed::file(source, &info), &info)?;
     let window = segments.window().ok_or_else(|| format!("{}: has no samples", input.name()))?;
     let samples = info.frames.map(|frames| segments.samples_in(frames));
     let mut graph = Analyser::new(segments, &window, Waterfall::new(info.channels), samples);
@@ -91,6 +96,7 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     let picture = Picture::new(&title, &info, &window, &blocks.waterfall);
     file.write(&picture.png()?)?;
     file.finish()?;
+    blocks.segments.file.conclude(&mut report)?;
     report.summary = format!("{}: {}", output.display(), picture.peaks().join("; "));
     Ok(report)
 }

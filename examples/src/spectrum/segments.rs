@@ -1,10 +1,12 @@
 //! Cuts a file into the overlapping segments that are transformed.
 
-use sdf_blocks::Complex32;
 use sdf_blocks::design::Window;
-use sdf_blocks::io::{Error, FileSource, Info};
+use sdf_blocks::io::Info;
+use sdf_blocks::{Complex32, Source};
+use sdf_core::Stop;
 
 use super::{BINS, HOP};
+use crate::console::{Failure, Feed};
 
 /// Values beyond this would overflow the transform.
 const LARGEST: f32 = 1e30;
@@ -13,7 +15,7 @@ const LARGEST: f32 = 1e30;
 ///
 /// A file shorter than a segment gives one, filled up with zeros.
 pub struct Segments {
-    file: FileSource<f32>,
+    pub file: Feed<f32>,
     channels: usize,
     /// Values in a sample: 1 or 2.
     parts: usize,
@@ -25,7 +27,7 @@ pub struct Segments {
 }
 
 impl Segments {
-    pub fn new(file: FileSource<f32>, info: &Info) -> Result<Self, Error> {
+    pub fn new(file: Feed<f32>, info: &Info) -> Result<Self, Failure> {
         let (channels, parts) = (info.channels, 1 + usize::from(info.complex));
         let mut segments = Self {
             file,
@@ -69,10 +71,10 @@ impl Segments {
     }
 
     /// Reads until the segments are whole, and says whether the file had enough for that.
-    fn fill(&mut self) -> Result<bool, Error> {
+    fn fill(&mut self) -> Result<bool, Failure> {
         let mut piece = [0.0f32; BINS];
         while let missing @ 1.. = BINS * self.width() - self.frames.len() {
-            let count = self.file.read(&mut piece[..missing.min(BINS)])?;
+            let count = self.file.pull(&Stop::default(), &mut piece[..missing.min(BINS)])?;
             if count == 0 {
                 return Ok(false);
             }
@@ -85,7 +87,7 @@ impl Segments {
         Ok(true)
     }
 
-    fn advance(&mut self) -> Result<(), Error> {
+    fn advance(&mut self) -> Result<(), Failure> {
         self.next_channel = (self.next_channel + 1) % self.channels;
         if self.next_channel == 0 {
             self.frames.drain(..self.frames.len().min(HOP * self.width()));
@@ -100,7 +102,7 @@ impl Segments {
 #[sdf_core::block]
 impl Segments {
     /// Gives the next segments.
-    pub fn fire(&mut self, #[rate(BINS)] segments: &mut [Complex32]) -> Result<usize, Error> {
+    pub fn fire(&mut self, #[rate(BINS)] segments: &mut [Complex32]) -> Result<usize, Failure> {
         let mut done = 0;
         for segment in segments.chunks_exact_mut(BINS) {
             if self.frames.is_empty() {

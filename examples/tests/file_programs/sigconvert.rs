@@ -157,3 +157,24 @@ fn a_full_disk_is_named() {
     shell.put("a.ci16", IQ);
     shell.fails("sigconvert a.ci16 /dev/full --to cf32", &["/dev/full: No space left"]);
 }
+
+#[test]
+fn a_name_may_tell_all_and_one_that_tells_nothing_asks_for_the_format() {
+    let shell = Shell::new();
+    shell.put("g001_433.92M_250k.cs16", IQ);
+    let notes = shell.run("sigconvert g001_433.92M_250k.cs16 a.sigmf");
+    assert!(notes.contains("note: the file name gives a rate of 250000 Hz"), "{notes}");
+    let (info, _) = shell.load("a.sigmf");
+    assert_eq!((info.rate, info.frequency), (Some(250e3), Some(433.92e6)));
+    shell.put("a.dat", IQ);
+    for line in [
+        "sigconvert a.dat b.wav",
+        "spectrum a.dat -o b.png",
+        "fm a.dat",
+        "resample a.dat b.wav --rate 8k",
+        "dvbs2 rx a.dat b.ts",
+    ] {
+        shell.fails(line, &["a.dat", "--format"]);
+    }
+    shell.fails("sigconvert a.sigmf b.dat", &["b.dat", "--to"]);
+}

@@ -107,6 +107,18 @@ fn lost_datagrams_are_reported() {
 }
 
 #[test]
+fn a_stray_datagram_does_not_end_a_capture() {
+    let (shell, (peer, _), (_, address)) = (Shell::new(), socket(), socket());
+    let running =
+        Running::recording(&shell, &format!("sigconvert udp://{address} out.cf32 --count 4"));
+    for datagram in [floats(4), b"hello".into(), floats(4)] {
+        peer.send_to(&datagram, &address).unwrap();
+    }
+    assert!(running.succeed().contains("stray datagrams of another shape left out: 1"));
+    assert_eq!(shell.get("out.cf32"), floats(4).repeat(2));
+}
+
+#[test]
 fn a_relay_holds_nothing_back() {
     let (shell, (peer, to), (_, from)) = (Shell::new(), socket(), socket());
     let line = format!("sigconvert udp://{from} udp://{to} --format f32 --to s16 --payload 2");

@@ -8,7 +8,7 @@ use sdf_core::Stop;
 
 use super::blame;
 use crate::{
-    console::{Failure, Progress, Report},
+    console::{CONVERT_FIRST, Failure, Feed, Progress, Report, format_by_name},
     gsm::speech::SAMPLES,
 };
 
@@ -18,14 +18,14 @@ pub const CHUNK: usize = 256;
 const FULL_SCALE: f32 = 32768.0;
 
 /// Raw 16-bit samples go by many extensions. A `.gsm` file is surely a slip.
-fn format(path: &Path) -> Result<Format, Failure> {
+fn format(path: &Path, advice: &str) -> Result<Format, Failure> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_raw = matches!(extension.as_str(), "" | "raw" | "pcm" | "inp" | "out" | "sw");
-    Ok(if is_raw { Format::S16 } else { Format::of(path)? })
+    if is_raw { Ok(Format::S16) } else { format_by_name(path, advice) }
 }
 
 pub fn open(path: &Path) -> Result<FileSource<f32>, Failure> {
-    let source = FileSource::open_as(path, format(path)?)?;
+    let source = FileSource::open_as(path, format(path, CONVERT_FIRST)?)?;
     let info = source.info();
     if info.values_per_frame() > 1 || info.rate.is_some_and(|rate| rate != RATE) {
         let (rate, channels) = (info.rate.unwrap_or(RATE), info.values_per_frame());
@@ -39,14 +39,18 @@ pub fn open(path: &Path) -> Result<FileSource<f32>, Failure> {
     Ok(source)
 }
 
-/// Lends `each` all the speech, in up to `frames` whole frames at a time.
+/// Lends `each` all the speech, in up to `frames` whole frames at a time. Conclude the feed that it
+/// returns once the output is complete.
 pub fn read(
-    mut source: FileSource<f32>,
+    source: FileSource<f32>,
     frames: usize,
     report: &mut Report,
     mut each: impl FnMut(&[i16]) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let (mut progress, stop) = (Progress::new(source.info().frames), Stop::default());
+) -> Result<Feed<f32>, Failure> {
+    let info = source.info().clone();
+    report.opened(&info);
+    let mut source = Feed::file(source, &info);
+    let (mut progress, stop) = (Progress::new(info.frames), Stop::default());
     let (mut floats, mut samples, mut clipped) =
         (vec![0.0; frames * SAMPLES], vec![0; frames * SAMPLES], 0);
     let mut filled = floats.len();
@@ -70,7 +74,7 @@ pub fn read(
     if clipped > 0 {
         report.note(format!("{clipped} samples were out of range and have been clipped"));
     }
-    Ok(())
+    Ok(source)
 }
 
 pub struct Writer {
@@ -80,7 +84,8 @@ pub struct Writer {
 
 impl Writer {
     pub fn create(path: &Path) -> Result<Self, Failure> {
-        let (mut info, format) = (Info::new(RATE, 1), format(path)?);
+        let (mut info, format) =
+            (Info::new(RATE, 1), format(path, "raw speech may also be .raw or .pcm")?);
         info.encoding = Encoding::I16;
         Ok(Self { sink: FileSink::create_as(path, format, &info)?, floats: Vec::new() })
     }

@@ -64,7 +64,7 @@ pub fn run(Arguments { input, output, keystream, tsc }: &Arguments) -> Result<Re
             .collect();
         Ok(file.write(&text)?)
     };
-    audio::read(source, audio::CHUNK, &mut report, |speech| {
+    let feed = audio::read(source, audio::CHUNK, &mut report, |speech| {
         let mut coded = vec![0; speech.len() / SAMPLES * CODED];
         coder.process(speech, &mut coded)?;
         send(&coded)
@@ -72,6 +72,7 @@ pub fn run(Arguments { input, output, keystream, tsc }: &Arguments) -> Result<Re
     // Half of the last frame is still in the interleaver.
     send(&[0; CODED])?;
     file.finish()?;
+    feed.conclude(&mut report)?;
     report.summary = format!("{}: {} bursts", output.display(), keys.bursts);
     Ok(report)
 }

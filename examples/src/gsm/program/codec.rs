@@ -49,12 +49,13 @@ pub fn encode(input: &Path, output: &Path) -> Result<Report, Failure> {
     let (source, mut file) = (audio::open(input)?, OutputFile::create(output)?);
     let (mut graph, mut report, mut bytes) =
         (Encode::new(), Report::default(), vec![0; audio::CHUNK * BYTES]);
-    audio::read(source, audio::CHUNK, &mut report, |speech| {
+    let feed = audio::read(source, audio::CHUNK, &mut report, |speech| {
         let bytes = &mut bytes[..speech.len() / SAMPLES * BYTES];
         graph.process(speech, bytes)?;
         Ok(file.write(bytes)?)
     })?;
     file.finish()?;
+    feed.conclude(&mut report)?;
     report.summary = format!("{}: {} frames", output.display(), graph.finish(|_| {})?.iterations());
     Ok(report)
 }

@@ -92,12 +92,13 @@ fn converse(
         idle -= skipped;
         writer.as_mut().map_or(Ok(()), |writer| writer.write(&heard[skipped..]))
     };
-    match source {
-        Some(source) => audio::read(source, frames, &mut report, &mut send)?,
-        None => hum().chunks(frames * SAMPLES).try_for_each(&mut send)?,
+    let feed = source.map(|it| audio::read(it, frames, &mut report, &mut send)).transpose()?;
+    if feed.is_none() {
+        hum().chunks(frames * SAMPLES).try_for_each(&mut send)?;
     }
     send(&[0; LAG * SAMPLES])?;
     writer.map(Writer::finish).transpose()?;
+    feed.map(|feed| feed.conclude(&mut report)).transpose()?;
     Ok(report)
 }
 
