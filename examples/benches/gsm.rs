@@ -9,9 +9,10 @@ use std::{
 };
 
 use sdf_blocks::{Noise, SystemClock};
+use sdf_core::{Graph, Schedule, Scheduling};
 use sdf_examples::gsm::{
     burst::Assemble,
-    graphs::{Call, Link, Pipelined, Relayed},
+    graphs::{Call, Link},
 };
 
 const FRAMES: usize = 30_000;
@@ -84,8 +85,14 @@ fn main() {
 
     let link = || Link::new(Assemble::new(0).unwrap(), 0.5, f64::INFINITY, SystemClock::default());
     let (speech, frames) = (&speech[..160 * FRAMES / 5], FRAMES / 5);
-    let (mut call, mut pipelined, mut relayed) =
-        (Call::new(link()), Pipelined::new(link()), Relayed::new(link()));
+    let on_two_cores = |schedule| {
+        let mut call = Call::new(link());
+        call.set_schedule(Scheduling::new(schedule).cores(2)).unwrap();
+        call
+    };
+    let mut call = Call::new(link());
+    let mut pipelined = on_two_cores(Schedule::Otac);
+    let mut relayed = on_two_cores(Schedule::Relay);
     let [mut a, mut b, mut c] = [0; 3].map(|zero| vec![zero; speech.len()]);
     let [one, otac, relay] = race(
         frames,

@@ -74,7 +74,7 @@ impl Simd {
 }
 
 /// Whether code is compiled for more levels than the baseline.
-pub(crate) const HAS_LEVELS: bool = cfg!(all(feature = "std", target_arch = "x86_64"));
+pub(crate) const HAS_LEVELS: bool = cfg!(all(optimized, feature = "std", target_arch = "x86_64"));
 
 /// Compiles a function for [`Simd::Avx2`]. Call it only at that level or above.
 macro_rules! avx2 {

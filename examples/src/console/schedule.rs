@@ -10,3 +10,13 @@ pub enum Schedule {
     /// Cores that each carry their own samples through the whole graph
     Relay,
 }
+
+impl From<Schedule> for sdf_core::Scheduling {
+    fn from(schedule: Schedule) -> Self {
+        Self::new(match schedule {
+            Schedule::Sequential => sdf_core::Schedule::Sequential,
+            Schedule::Otac => sdf_core::Schedule::Otac,
+            Schedule::Relay => sdf_core::Schedule::Relay,
+        })
+    }
+}

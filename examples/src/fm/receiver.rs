@@ -1,8 +1,8 @@
-//! The graph of the receiver, for each schedule and each common sample rate.
+//! The graph of the receiver, for each common sample rate.
 
 use sdf_blocks::design::{self, Section};
 use sdf_blocks::{Biquad, Complex32, Fir, FmDemod, Resampler};
-use sdf_core::sdf_graph;
+use sdf_core::{Graph, Scheduling, sdf_graph};
 
 use super::tuner::{ATTENUATION, PASSBAND, Tuner};
 use crate::console::{Failure, Outlet, Progress, Report, Schedule};
@@ -42,56 +42,27 @@ impl Filters {
     }
 }
 
-/// Declares the receiver under one schedule, with a function that runs it.
-macro_rules! receiver {
-    ($module:ident, $($schedule:tt)*) => {
-        mod $module {
-            use super::*;
+sdf_graph! {
+    graph Receiver<const UP: usize, const DOWN: usize>(
+        source: Tuner,
+        filters: &Filters,
+        sink: Outlet<f32>,
+        bar: Progress<f32>,
+    ) {
+        let tuner: Tuner = source;
+        #[weight(if UP == DOWN { 0.3 } else { 2.6 * DOWN as f64 })]
+        let channel: Resampler<Complex32, UP, DOWN> = Resampler::new(&filters.channel);
+        let demod: FmDemod = FmDemod::new(DEVIATION);
+        #[weight(11)]
+        let lowpass: Fir<f32, 8> = Fir::new(&filters.audio);
+        let deemphasis: Biquad<f32> = Biquad::new(filters.deemphasis);
+        let file: Outlet<f32> = sink;
+        let progress: Progress<f32> = bar;
 
-            sdf_graph! {
-                #[schedule($($schedule)*)]
-                graph Receiver<const UP: usize, const DOWN: usize>(
-                    source: Tuner,
-                    filters: &Filters,
-                    sink: Outlet<f32>,
-                    bar: Progress<f32>,
-                ) {
-                    let tuner: Tuner = source;
-                    #[weight(if UP == DOWN { 0.3 } else { 2.6 * DOWN as f64 })]
-                    let channel: Resampler<Complex32, UP, DOWN> = Resampler::new(&filters.channel);
-                    let demod: FmDemod = FmDemod::new(DEVIATION);
-                    #[weight(11)]
-                    let lowpass: Fir<f32, 8> = Fir::new(&filters.audio);
-                    let deemphasis: Biquad<f32> = Biquad::new(filters.deemphasis);
-                    let file: Outlet<f32> = sink;
-                    let progress: Progress<f32> = bar;
-
-                    tuner -> channel -> demod -> lowpass -> deemphasis -> file;
-                    deemphasis -> progress;
-                }
-            }
-
-            pub fn run<const UP: usize, const DOWN: usize>(
-                tuner: Tuner,
-                sink: Outlet<f32>,
-                progress: Progress<f32>,
-                report: &mut Report,
-            ) -> Result<Reception, Failure> {
-                let filters = Filters::design(UP, DOWN)?;
-                let mut graph = Receiver::<UP, DOWN>::new(tuner, &filters, sink, progress);
-                let _watch = graph.blocks().progress.watch(graph.handle())?;
-                graph.run()?;
-                graph.blocks().tuner.recording.conclude(report)?;
-                let frames = graph.blocks().file.conclude(report);
-                Ok(Reception { plan: graph.plan().to_string(), frames })
-            }
-        }
-    };
+        tuner -> channel -> demod -> lowpass -> deemphasis -> file;
+        deemphasis -> progress;
+    }
 }
-
-receiver!(sequential, sequential);
-receiver!(otac, otac, cores = 2);
-receiver!(relay, relay, cores = 2);
 
 /// Runs the receiver until the recording ends.
 pub fn receive(
@@ -122,9 +93,12 @@ fn by_ratio<const UP: usize, const DOWN: usize>(
     progress: Progress<f32>,
     report: &mut Report,
 ) -> Result<Reception, Failure> {
-    match schedule {
-        Schedule::Sequential => sequential::run::<UP, DOWN>(tuner, sink, progress, report),
-        Schedule::Otac => otac::run::<UP, DOWN>(tuner, sink, progress, report),
-        Schedule::Relay => relay::run::<UP, DOWN>(tuner, sink, progress, report),
-    }
+    let filters = Filters::design(UP, DOWN)?;
+    let mut graph = Receiver::<UP, DOWN>::new(tuner, &filters, sink, progress);
+    graph.set_schedule(Scheduling::from(schedule).cores(2))?;
+    let _watch = graph.blocks().progress.watch(graph.handle())?;
+    graph.run()?;
+    graph.blocks().tuner.recording.conclude(report)?;
+    let frames = graph.blocks().file.conclude(report);
+    Ok(Reception { plan: graph.plan().to_string(), frames })
 }

@@ -151,26 +151,6 @@ sdf_graph! {
         let link: Link = link;
         speech -> link -> heard;
     }
-
-    /// The link as a pipeline on two cores.
-    #[schedule(otac, cores = 2)]
-    pub graph Pipelined(link: Link) {
-        input speech: i16;
-        output heard: i16;
-        #[flatten]
-        let link: Link = link;
-        speech -> link -> heard;
-    }
-
-    /// The link on two cores that each carry their own frames.
-    #[schedule(relay, cores = 2)]
-    pub graph Relayed(link: Link) {
-        input speech: i16;
-        output heard: i16;
-        #[flatten]
-        let link: Link = link;
-        speech -> link -> heard;
-    }
 }
 
 // An iteration is one frame.

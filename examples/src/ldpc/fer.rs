@@ -4,7 +4,7 @@
 use std::{io::Write, path::PathBuf};
 
 use sdf_blocks::{LdpcCode, LdpcDecoder, LdpcEncoder, Noise, io::OutputFile, soft_bit};
-use sdf_core::sdf_graph;
+use sdf_core::{Graph, Scheduling, sdf_graph};
 
 use super::{
     choice::{Choice, sized},
@@ -105,74 +105,66 @@ fn mix(seed: u64, index: u64) -> u64 {
     stirred ^ stirred >> 32
 }
 
-macro_rules! simulation {
-    ($($name:ident $schedule:ident)*) => {
-        sdf_graph! {
-            pub(super) graph Simulation<const N: usize, const LANES: usize>(
-                trial: &Trial,
-                encoder: LdpcEncoder<N, N>,
-                decoder: LdpcDecoder<N, N, LANES>,
-            ) {
-                input frame: u64;
-                output valid: bool;
-                #[weight(0.1 * N as f64)]
-                fn source(frame: u64, bits: &mut [u8; N], trial: &Trial = trial) {
-                    let (information, rest) = bits.split_at_mut(trial.code.information());
-                    for (bits, index) in information.chunks_mut(64).zip(0..) {
-                        let word = mix(mix(trial.seed, frame), index);
-                        bits.iter_mut().zip(0..).for_each(|(bit, place)| *bit = (word >> place) as u8 & 1);
-                    }
-                    rest.fill(0);
-                }
-                let encode: LdpcEncoder<N, N> = encoder;
-                #[weight(2 * N)]
-                fn channel(frame: u64, word: &[u8; N], soft: &mut [i8; N], trial: &Trial = trial) {
-                    let (used, rest) = soft.split_at_mut(trial.code.length());
-                    for (soft, ratio) in used.iter_mut().zip(trial.channel(frame, word)) {
-                        *soft = soft_bit(ratio * LdpcDecoder::<N, N, LANES>::SCALE);
-                    }
-                    rest.fill(0);
-                }
-                let decode: LdpcDecoder<N, N, LANES> = decoder;
-                #[weight(0.03 * N as f64)]
-                fn count(sent: &[u8; N], decoded: &[u8; N], errors: &mut u64 = 0) {
-                    *errors += u64::from(sent != decoded);
-                }
-
-                frame -> source -> encode -> channel.word;
-                frame -> channel.frame;
-                channel -> decode;
-                source -> count.sent;
-                decode.bits -> count.decoded;
-                decode.valid -> valid;
+sdf_graph! {
+    pub(super) graph Simulation<const N: usize, const LANES: usize>(
+        trial: &Trial,
+        encoder: LdpcEncoder<N, N>,
+        decoder: LdpcDecoder<N, N, LANES>,
+    ) {
+        input frame: u64;
+        output valid: bool;
+        #[weight(0.1 * N as f64)]
+        fn source(frame: u64, bits: &mut [u8; N], trial: &Trial = trial) {
+            let (information, rest) = bits.split_at_mut(trial.code.information());
+            for (bits, index) in information.chunks_mut(64).zip(0..) {
+                let word = mix(mix(trial.seed, frame), index);
+                bits.iter_mut().zip(0..).for_each(|(bit, place)| *bit = (word >> place) as u8 & 1);
             }
-
-            /// Any stretch of frames, for one worker of a cluster.
-            #[cfg(feature = "cluster")]
-            #[schedule(sequential, batch = 8 * LANES)]
-            pub(super) graph Stretch<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>) {
-                fn numbers(next: &mut u64 = 0) -> u64 { std::mem::replace(next, *next + 1) }
-                #[flatten]
-                let simulation: Simulation<N, LANES> = simulation;
-                numbers -> simulation -> _;
-            }
-
-            $(
-                #[schedule($schedule, batch = 8 * LANES)]
-                graph $name<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>, frames: u64) {
-                    #[weight(1)]
-                    fn numbers(next: &mut u64 = 0) -> u64 { std::mem::replace(next, *next + 1) }
-                    #[flatten]
-                    let simulation: Simulation<N, LANES> = simulation;
-                    let progress: Progress<bool> = Progress::new(Some(frames));
-                    numbers -> simulation -> progress;
-                }
-            )*
+            rest.fill(0);
         }
-    };
-}
+        let encode: LdpcEncoder<N, N> = encoder;
+        #[weight(2 * N)]
+        fn channel(frame: u64, word: &[u8; N], soft: &mut [i8; N], trial: &Trial = trial) {
+            let (used, rest) = soft.split_at_mut(trial.code.length());
+            for (soft, ratio) in used.iter_mut().zip(trial.channel(frame, word)) {
+                *soft = soft_bit(ratio * LdpcDecoder::<N, N, LANES>::SCALE);
+            }
+            rest.fill(0);
+        }
+        let decode: LdpcDecoder<N, N, LANES> = decoder;
+        #[weight(0.03 * N as f64)]
+        fn count(sent: &[u8; N], decoded: &[u8; N], errors: &mut u64 = 0) {
+            *errors += u64::from(sent != decoded);
+        }
 
-simulation!(OneCore sequential Pipelined otac Relayed relay);
+        frame -> source -> encode -> channel.word;
+        frame -> channel.frame;
+        channel -> decode;
+        source -> count.sent;
+        decode.bits -> count.decoded;
+        decode.valid -> valid;
+    }
+
+    /// Any stretch of frames, for one worker of a cluster.
+    #[cfg(feature = "cluster")]
+    #[schedule(sequential, batch = 8 * LANES)]
+    pub(super) graph Stretch<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>) {
+        fn numbers(next: &mut u64 = 0) -> u64 { std::mem::replace(next, *next + 1) }
+        #[flatten]
+        let simulation: Simulation<N, LANES> = simulation;
+        numbers -> simulation -> _;
+    }
+
+    #[schedule(sequential, batch = 8 * LANES)]
+    graph Count<const N: usize, const LANES: usize>(simulation: Simulation<N, LANES>, frames: u64) {
+        #[weight(1)]
+        fn numbers(next: &mut u64 = 0) -> u64 { std::mem::replace(next, *next + 1) }
+        #[flatten]
+        let simulation: Simulation<N, LANES> = simulation;
+        let progress: Progress<bool> = Progress::new(Some(frames));
+        numbers -> simulation -> progress;
+    }
+}
 
 impl<const N: usize, const LANES: usize> Simulation<N, LANES> {
     fn of(trial: &Trial) -> Result<Self, Failure> {
@@ -210,19 +202,10 @@ fn errors<const N: usize, const LANES: usize>(
     frames: u64,
     schedule: Schedule,
 ) -> Result<u64, Failure> {
-    let simulation = Simulation::<N, LANES>::of(trial)?;
-    macro_rules! run {
-        ($name:ident) => {{
-            let mut graph = $name::new(simulation, frames);
-            graph.run_for(frames)?;
-            Ok(graph.blocks().simulation.count.errors)
-        }};
-    }
-    match schedule {
-        Schedule::Sequential => run!(OneCore),
-        Schedule::Otac => run!(Pipelined),
-        Schedule::Relay => run!(Relayed),
-    }
+    let mut graph = Count::new(Simulation::<N, LANES>::of(trial)?, frames);
+    graph.set_schedule(Scheduling::from(schedule).batch(8 * LANES))?;
+    graph.run_for(frames)?;
+    Ok(graph.blocks().simulation.count.errors)
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Report, Failure> {

@@ -25,16 +25,7 @@ macro_rules! workload {
                 pub graph $name $arguments $body
 
                 #[schedule(otac, cores = 2)]
-                pub graph Otac(data: &Data, samples: &[$input]) {
-                    let player: Player<$input> = Player::new(samples);
-                    #[flatten]
-                    let work: $name = $name::new(data);
-                    let meter: Meter = Meter::default();
-                    player -> work -> meter;
-                }
-
-                #[schedule(relay, cores = 2)]
-                pub graph Relay(data: &Data, samples: &[$input]) {
+                pub graph TwoCores(data: &Data, samples: &[$input]) {
                     let player: Player<$input> = Player::new(samples);
                     #[flatten]
                     let work: $name = $name::new(data);

@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::mem::take;
 
 use sdf_blocks::Complex32;
-use sdf_core::Error;
+use sdf_core::{Error, Graph, Schedule, Scheduling};
 
 use super::graphs::{FeedbackFma, LightChainFma, w1, w2, w3, w4, w5a, w5b, w6};
 use super::harness::{Aligned, Meter};
@@ -35,6 +35,9 @@ impl Runner {
         macro_rules! on_two_cores {
             ($graph:ty, $input:expr) => {{
                 let mut graph = <$graph>::new(data, $input);
+                if variant == Variant::Relay {
+                    graph.set_schedule(Scheduling::new(Schedule::Relay).cores(2))?;
+                }
                 let iterations = $input.len() as u64 / graph.plan().repetitions("player");
                 Box::new(move |repeats, meter| {
                     graph.blocks_mut().meter = meter;
@@ -47,8 +50,7 @@ impl Runner {
             ($module:ident, $graph:ident, $input:expr) => {
                 match variant {
                     Variant::Sequential => on_one_core!($module::$graph::new(data), $input),
-                    Variant::Otac => on_two_cores!($module::Otac, $input),
-                    Variant::Relay => on_two_cores!($module::Relay, $input),
+                    Variant::Otac | Variant::Relay => on_two_cores!($module::TwoCores, $input),
                     Variant::Fma => return Err("only w1 and w5a have this variant".into()),
                     Variant::Hand => {
                         let (rates, mut process) = by_hand::$module(data);

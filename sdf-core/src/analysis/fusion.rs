@@ -152,9 +152,13 @@ impl Fuser<'_> {
         true
     }
 
-    /// Whether a feedback loop is best run round by round: it has no slice block, or its delays do
-    /// not let those do many firings at once.
+    /// Whether a feedback loop is best run round by round: its calls are short, and it has no slice
+    /// block or its delays do not let those do many firings at once.
     const fn is_tight(&mut self, start: usize, end: usize) -> bool {
+        let calls = rounds(self.nodes, start, end) as u128 * (end - start) as u128;
+        if load(self.nodes, start, end) > calls * (4 * STEP_NANOS * PICOS_PER_NANO) as u128 {
+            return false;
+        }
         let many = match coarsest(self.nodes, start, end) {
             Grain::Token | Grain::Array => return true,
             Grain::Slice => 32,

@@ -11,7 +11,7 @@ use super::{
     firing::{ABSENT, Horizon, ready},
     tables::{Edge, NONE, Node, gcd},
 };
-use crate::block::{Span, port_count};
+use crate::block::Span;
 
 /// Passes in a round. A loop that needs more is swept at run time.
 const PASSES: usize = 16;
@@ -19,8 +19,8 @@ const PASSES: usize = 16;
 const LATER_CALLS: usize = 64;
 /// Firings of one member in a round.
 const FIRINGS: u64 = 1024;
-/// Ports of a member, both sides together.
-pub(crate) const PORTS: usize = 32;
+/// Edges of a member, both sides together.
+pub(crate) const WIRES: usize = 64;
 /// Bytes of one local edge.
 const LOCAL_BYTES: usize = 1024;
 /// Bytes of all local edges, and likewise of all registers.
@@ -131,7 +131,7 @@ pub(super) const fn lay_out(
         tile: request.tile,
         ..Group::NONE
     };
-    let fits = can_inline(nodes, request, group.rounds)
+    let fits = can_inline(nodes, edges, request, group.rounds)
         && order(nodes, edges, fired, request, &mut group)
         && place(nodes, edges, request, &mut group);
     group.lean |= group.locals <= 4 * STACK_ALIGN;
@@ -159,14 +159,30 @@ pub(super) const fn rounds(nodes: &[Node], mut node: usize, end: usize) -> u64 {
     divisor as u64
 }
 
-const fn can_inline(nodes: &[Node], request: Request, rounds: u64) -> bool {
+/// The edges that a node reads or writes.
+pub(crate) const fn wires(node: &Node, edges: &[Edge]) -> usize {
+    let mut count = 0;
+    let mut index = node.first_in;
+    while index != NONE {
+        count += 1;
+        index = edges[index].next_in;
+    }
+    let mut index = node.first_outlet;
+    while index != NONE {
+        count += (node.spec.is_block() || edges[index].terminal == NONE) as usize;
+        index = edges[index].next_outlet;
+    }
+    count
+}
+
+const fn can_inline(nodes: &[Node], edges: &[Edge], request: Request, rounds: u64) -> bool {
     let mut node = request.start;
     while node < request.end {
         let info = nodes[node].spec.info;
         let opaque = matches!(info.nested(), Some(nested) if nested.plan.summary().whole.is_none());
         if opaque
             || info.can_end()
-            || port_count(info.inputs) + port_count(info.outputs) > PORTS
+            || wires(&nodes[node], edges) > WIRES
             || nodes[node].repetitions / rounds > FIRINGS
         {
             return false;

@@ -40,7 +40,7 @@ macro_rules! by_pointer {
 macro_rules! at_each_level {
     ($name:ident, $method:ident, $($mutable:tt)?) => {
         const fn $name<B: Block>() -> [Fire; 3] {
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn baseline<B: Block>(block: &$($mutable)? B, ports: &mut Ports<'_>) -> Fired {
                 block.$method(ports)
             }

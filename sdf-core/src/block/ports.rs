@@ -128,14 +128,14 @@ impl<'a> Ports<'a> {
     }
 
     /// Where one item for each firing lies. An item is a token `T`, or an array of them.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn per_firing<T, I>(&self, span: Span) -> *mut [I] {
         assert!(span.len * size_of::<T>() == self.firings * size_of::<I>());
         ptr::slice_from_raw_parts_mut(span.start.cast(), self.firings)
     }
 
     /// The items of an input.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     #[must_use]
     pub fn items<'b, T, I>(&self, port: usize) -> &'b [I]
     where
@@ -154,7 +154,7 @@ impl<'a> Ports<'a> {
     }
 
     /// Room for the items of an output by value. The block must write one for each firing it does.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     #[must_use]
     pub fn room<'b, T, I>(&mut self, port: usize) -> &'b mut [MaybeUninit<I>]
     where
@@ -165,7 +165,7 @@ impl<'a> Ports<'a> {
     }
 
     /// The items of an output that is written in place.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     #[must_use]
     pub fn items_mut<'b, T: 'b, I>(&mut self, port: usize, info: &PortInfo) -> &'b mut [I]
     where
@@ -180,7 +180,7 @@ impl<'a> Ports<'a> {
     ///
     /// # Errors
     /// If the edge keeps less history than that.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn slice<'b, T>(&self, port: usize, history: usize) -> Result<&'b [T], Cause>
     where
         'a: 'b,
@@ -199,7 +199,7 @@ impl<'a> Ports<'a> {
     ///
     /// # Errors
     /// As [`Ports::slice`].
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn slices<'b, T, const N: usize>(
         &self,
         first: usize,
@@ -219,7 +219,7 @@ impl<'a> Ports<'a> {
 
     /// The tokens of an output that is written in place. The block may read them, so blank room is
     /// filled first; the optimiser drops that if the block does not.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     #[must_use]
     pub fn slice_mut<'b, T>(&mut self, port: usize, info: &PortInfo) -> &'b mut [T]
     where
@@ -237,7 +237,7 @@ impl<'a> Ports<'a> {
     }
 
     /// The slices of the array of outputs that starts at `first`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     #[must_use]
     pub fn slices_mut<'b, T, const N: usize>(
         &mut self,
@@ -259,7 +259,7 @@ impl<'a> Ports<'a> {
     ///
     /// # Errors
     /// If less than that was set aside.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn scratch<'b, T>(&mut self, piece: usize, len: usize) -> Result<&'b mut [T], Cause>
     where
         'a: 'b,

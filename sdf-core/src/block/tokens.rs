@@ -21,13 +21,21 @@ pub struct TokenInfo {
     pub(crate) id: fn() -> TypeId,
     /// Writes that many default tokens.
     pub(crate) fill: unsafe fn(*mut u8, usize),
+    /// Copies that many tokens from the first pointer to the second.
+    pub(crate) copy: unsafe fn(*const u8, *mut u8, usize),
 }
 
 impl TokenInfo {
     /// Describes `T`.
     #[must_use]
     pub const fn of<T: Token>() -> Self {
-        Self { size: size_of::<T>(), align: align_of::<T>(), id: typeid::of::<T>, fill: fill::<T> }
+        Self {
+            size: size_of::<T>(),
+            align: align_of::<T>(),
+            id: typeid::of::<T>,
+            fill: fill::<T>,
+            copy: copy::<T>,
+        }
     }
 }
 
@@ -41,6 +49,26 @@ unsafe fn fill<T: Token>(start: *mut u8, count: usize) {
         // SAFETY: the caller vouches for `count` slots.
         unsafe { start.cast::<T>().add(index).write(token) };
         index += 1;
+    }
+}
+
+/// Copies a few tokens one by one and as their own type, so that in a fused loop each can be a register.
+///
+/// # Safety
+/// As for [`ptr::copy_nonoverlapping`] on `count` of `T`.
+#[inline(always)]
+unsafe fn copy<T: Token>(from: *const u8, to: *mut u8, count: usize) {
+    let (from, to) = (from.cast::<T>(), to.cast::<T>());
+    macro_rules! each {
+        ($($index:literal)*) => { $(if count > $index { to.add($index).write(from.add($index).read()) })* };
+    }
+    // SAFETY: both ways touch the first `count` tokens, which the caller vouches for.
+    unsafe {
+        if count > 8 {
+            ptr::copy_nonoverlapping(from, to, count);
+        } else {
+            each!(0 1 2 3 4 5 6 7);
+        }
     }
 }
 

@@ -112,6 +112,12 @@ impl Fifo {
     /// than wait, the two spans overlap where the reader catches up with the writer.
     #[inline(always)]
     pub fn open(&mut self, reads: usize, writes: usize) -> Cursor {
+        self.open_sized(reads, writes, self.token().size)
+    }
+
+    /// The same for a caller that knows the size of a token as a const.
+    #[inline(always)]
+    pub fn open_sized(&mut self, reads: usize, writes: usize, size: usize) -> Cursor {
         let seen = self.shape.history + reads;
         assert!(seen <= self.len + writes, "a block was fired without its tokens");
         self.writing = self.start + self.len;
@@ -126,10 +132,10 @@ impl Fifo {
                 self.make_room(reads, writes);
             }
         }
-        let read = self.slots(self.start + self.shape.history, reads);
+        let read = self.store.span().at(self.start + self.shape.history, reads, size);
         Cursor {
             read: Span { history: self.shape.history, ..read },
-            write: self.slots(self.writing, writes),
+            write: self.store.span().at(self.writing, writes, size),
         }
     }
 
@@ -156,6 +162,21 @@ impl Fifo {
     pub fn commit(&mut self, count: usize) {
         assert!(self.len + count <= self.end);
         self.len += count;
+        self.mirror_written(count);
+    }
+
+    /// Commits and consumes as many as were opened for both.
+    #[inline(always)]
+    pub fn pass(&mut self, count: usize) {
+        self.start += count;
+        if self.start >= self.end {
+            self.start -= self.end;
+        }
+        self.mirror_written(count);
+    }
+
+    #[inline(always)]
+    fn mirror_written(&mut self, count: usize) {
         if self.writing < self.store.len() - self.end || self.writing + count > self.end {
             self.mirror(self.writing, count);
         }

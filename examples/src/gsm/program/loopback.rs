@@ -3,13 +3,14 @@
 use std::{f32::consts::TAU, io::Write, path::PathBuf};
 
 use sdf_blocks::{Lateness, SystemClock};
+use sdf_core::{Graph, Scheduling};
 
 use super::audio::{self, RATE, Writer};
 use crate::{
     console::{Failure, Report, Schedule},
     gsm::{
         burst::Assemble,
-        graphs::{Call, FRAME, LAG, Link, Pipelined, Relayed, SPS, Tally},
+        graphs::{Call, FRAME, LAG, Link, SPS, Tally},
         speech::SAMPLES,
     },
 };
@@ -46,24 +47,18 @@ pub fn run(arguments: &Arguments) -> Result<Report, Failure> {
         SystemClock::default(),
     );
 
-    macro_rules! converse {
-        ($graph:ident) => {{
-            let mut graph = $graph::new(link);
-            let report = converse(arguments, frames, |speech, heard| graph.process(speech, heard))?;
-            let link = &graph.blocks().link;
-            (report, link.count.tally, link.decode.lateness().clone())
-        }};
+    let mut call = Call::new(link);
+    if !matches!(arguments.schedule, Schedule::Sequential) {
+        call.set_schedule(Scheduling::from(arguments.schedule).cores(2))?;
     }
-    let (mut report, Tally { frames, errors, blemished }, lateness) = match arguments.schedule {
-        Schedule::Sequential => converse!(Call),
-        Schedule::Otac => converse!(Pipelined),
-        Schedule::Relay => converse!(Relayed),
-    };
+    let mut report = converse(arguments, frames, |speech, heard| call.process(speech, heard))?;
+    let link = &call.blocks().link;
+    let Tally { frames, errors, blemished } = link.count.tally;
     let mut text = format!(
         "frame errors: {errors} of {frames} frames; {blemished} more passed their parity with a wrong bit\n"
     );
     if arguments.realtime {
-        text += &describe(&lateness);
+        text += &describe(link.decode.lateness());
     }
     match &arguments.output {
         Some(path) if path.as_os_str() == "-" => std::io::stderr().write_all(text.as_bytes())?,

@@ -1,13 +1,14 @@
 //! Fused loops: code that is generic over a const plan, and so becomes the loop that one would
 //! write by hand. [`crate::analysis::layout`] defines its terms.
 //!
-//! [`walk`] turns the members of a group into direct calls, and [`member`] is what is done for each.
+//! [`walk`] turns the members of a group into direct calls, and [`member`] is what is done at each [`site`].
 //! Every test on the plan folds away once those are inlined, and the locals and registers, whose
 //! offsets are consts, end up in the processor's registers.
 
 #![allow(unsafe_code)]
 
 mod member;
+mod site;
 mod walk;
 
 use core::{marker::PhantomData, mem::MaybeUninit, ptr};
@@ -76,13 +77,16 @@ struct Stack<const BYTES: usize>([u8; BYTES]);
 /// Stretches of the struct of blocks that a loop takes by `&mut`.
 const RUNS: usize = 3;
 
+/// The start and the end of each.
+type Runs = [(usize, usize); RUNS];
+
 /// The bytes of some members of a group. As a `&mut` argument, they tell the optimiser that no edge
 /// overlaps them, so it keeps the blocks' state in registers.
 type Run<'a> = &'a mut [MaybeUninit<u8>];
 
 /// The starts and ends of up to [`RUNS`] stretches that hold stateful members and no block outside
 /// the group, which another thread might be firing. Members outside them are only slower.
-const fn runs(plan: &Plan, start: usize, end: usize) -> [(usize, usize); RUNS] {
+const fn runs(plan: &Plan, start: usize, end: usize) -> Runs {
     let nodes = plan.nodes();
     let mut runs = [(0, 0); RUNS];
     let mut count = 0;
@@ -126,7 +130,7 @@ const fn run_around(nodes: &[Node], start: usize, end: usize, offset: usize) -> 
 }
 
 /// The run that holds this byte, or [`RUNS`].
-const fn run_of(runs: &[(usize, usize); RUNS], offset: usize) -> usize {
+const fn run_of(runs: &Runs, offset: usize) -> usize {
     let mut run = 0;
     while run < RUNS && !(runs[run].0 <= offset && offset < runs[run].1) {
         run += 1;
@@ -226,7 +230,7 @@ struct Loop<S, const WIDEST: usize>(PhantomData<S>);
 
 impl<S: Scope, const WIDEST: usize> Loop<S, WIDEST> {
     const TILE: usize = if S::GROUP.tile < WIDEST { S::GROUP.tile } else { WIDEST };
-    const TILED: walk::Visit = match Self::TILE {
+    const TILED: walk::Function = match Self::TILE {
         1 => round::<S, 1>(),
         TILE => round::<S, TILE>(),
         _ => round::<S, { 2 * TILE }>(),
@@ -234,8 +238,9 @@ impl<S: Scope, const WIDEST: usize> Loop<S, WIDEST> {
 
     #[inline(always)]
     fn run(mut context: Context<'_>, mut rounds: usize) -> Result<(), Error> {
-        let summary = const { S::PLAN.summary() };
-        context.terminals = &context.terminals[..summary.inputs + summary.outputs];
+        let terminals =
+            const { S::Graph::PLAN.summary().inputs + S::Graph::PLAN.summary().outputs };
+        context.terminals = &context.terminals[..terminals];
         loop {
             context.chunk = rounds.min(S::GROUP.chunk);
             context.round = 0;

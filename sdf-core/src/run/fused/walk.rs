@@ -8,41 +8,40 @@
 use core::{marker::PhantomData, mem::MaybeUninit};
 
 use super::{
-    Planned, RUNS, Stack,
-    member::{Context, Site},
-    run_of, runs,
+    Planned, RUNS, Runs, Stack,
+    member::Context,
+    runs,
+    site::{Site, Visit},
 };
 use crate::{
     analysis::{
-        Form, NONE, Node,
-        layout::{Group, STACK_BYTES},
+        Form,
+        layout::{Group, STACK_BYTES, WIRES, wires},
     },
-    block::{Fire, Nested},
     error::Error,
     plan::Plan,
-    topology::Role,
 };
 
-pub(super) type Visit = fn(&Context<'_>) -> Result<(), Error>;
+pub(super) type Function = fn(&Context<'_>) -> Result<(), Error>;
 
 /// A fused loop as a type.
 pub(super) trait Scope {
-    const PLAN: &'static Plan;
+    type Graph: Planned;
     const FORM: Form;
     const START: usize;
     /// [`Group::NONE`] if the plan has no such loop. Nothing of it is compiled then.
     const GROUP: Group = match Self::FORM {
-        Form::Step => Group::or_none(Self::PLAN.nodes()[Self::START].group),
-        Form::Whole => Group::or_none(Self::PLAN.summary().whole),
+        Form::Step => Group::or_none(Self::Graph::PLAN.nodes()[Self::START].group),
+        Form::Whole => Group::or_none(Self::Graph::PLAN.summary().whole),
     };
-    const RUNS: [(usize, usize); RUNS] = runs(Self::PLAN, Self::START, Self::GROUP.end);
+    const RUNS: Runs = runs(Self::Graph::PLAN, Self::START, Self::GROUP.end);
 }
 
 /// The group from node `START` of `G`.
 pub(super) struct Step<G, const START: usize>(PhantomData<G>);
 
 impl<G: Planned, const START: usize> Scope for Step<G, START> {
-    const PLAN: &'static Plan = G::PLAN;
+    type Graph = G;
     const FORM: Form = Form::Step;
     const START: usize = START;
 }
@@ -51,7 +50,7 @@ impl<G: Planned, const START: usize> Scope for Step<G, START> {
 pub(super) struct Whole<G>(PhantomData<G>);
 
 impl<G: Planned> Scope for Whole<G> {
-    const PLAN: &'static Plan = G::PLAN;
+    type Graph = G;
     const FORM: Form = Form::Whole;
     const START: usize = 0;
 }
@@ -59,15 +58,18 @@ impl<G: Planned> Scope for Whole<G> {
 /// All of the graph that is the member `R` of `S`.
 struct Inside<S, R>(PhantomData<(S, R)>);
 
-impl<S: Scope, R: Stretch> Scope for Inside<S, R> {
-    const PLAN: &'static Plan = nested(node::<S>(R::FIRST)).plan;
-    const FORM: Form = Form::Whole;
-    const START: usize = 0;
-    const RUNS: [(usize, usize); RUNS] = [(0, 0); RUNS];
+impl<S: Scope, R: Stretch> Planned for Inside<S, R> {
+    const PLAN: &'static Plan = {
+        let node = &S::Graph::PLAN.nodes()[visit::<S>(R::FIRST).node()];
+        node.spec.info.nested().expect("the member is a graph").plan
+    };
 }
 
-const fn nested(node: &Node) -> Nested {
-    *node.spec.info.nested().expect("the member is a graph")
+impl<S: Scope, R: Stretch> Scope for Inside<S, R> {
+    type Graph = Self;
+    const FORM: Form = Form::Whole;
+    const START: usize = 0;
+    const RUNS: Runs = [(0, 0); RUNS];
 }
 
 /// What is done for each member.
@@ -117,46 +119,18 @@ impl<R: Stretch, const K: usize> Stretch for Quarter<R, K> {
     const LEN: usize = R::LEN * (K + 1) / 4 - R::LEN * K / 4;
 }
 
-const fn node<S: Scope>(visit: usize) -> &'static Node {
-    &S::PLAN.nodes()[site::<S>(visit).index]
-}
-
-const fn site<S: Scope>(visit: usize) -> Site {
-    let members = S::GROUP.end - S::START;
-    let index = S::START + visit % members;
-    let node = &S::PLAN.nodes()[index];
-    let pass = visit / members;
-    let member = &node.members[S::FORM as usize];
-    let run = run_of(&S::RUNS, node.spec.offset);
-    Site {
-        node,
-        index,
-        edges: S::PLAN.buffers(),
-        form: S::FORM,
-        start: S::START,
-        end: S::GROUP.end,
-        first: member.fired[pass] as usize,
-        firings: (member.fired[pass + 1] - member.fired[pass]) as usize,
-        per_round: member.fired[S::GROUP.passes] as usize,
-        is_first_pass: pass == 0,
-        is_last_pass: pass + 1 == S::GROUP.passes,
-        terminal: match node.spec.role {
-            Role::Block(_) => NONE,
-            _ => S::PLAN.summary().terminal(index, S::PLAN.nodes().len()),
-        },
-        run,
-        offset: node.spec.offset - if run < RUNS { S::RUNS[run].0 } else { 0 },
-    }
+const fn visit<S: Scope>(number: usize) -> Visit {
+    Visit { plan: S::Graph::PLAN, form: S::FORM, start: S::START, group: S::GROUP, number }
 }
 
 /// The function that does a phase for all members.
-pub(super) const fn visit_all<S: Scope, P: Phase>() -> Visit {
-    Walk::<S, P, All<S, P>>::VISIT
+pub(super) const fn visit_all<S: Scope, P: Phase>() -> Function {
+    Walk::<S, P, All<S, P>>::FUNCTION
 }
 
 /// The function that does `TILE` rounds.
-pub(super) const fn round<S: Scope, const TILE: usize>() -> Visit {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) const fn round<S: Scope, const TILE: usize>() -> Function {
+    #[cfg_attr(optimized, inline(always))]
     fn with_locals<S: Scope, const TILE: usize, const BYTES: usize>(
         context: &Context<'_>,
     ) -> Result<(), Error> {
@@ -175,64 +149,73 @@ pub(super) const fn round<S: Scope, const TILE: usize>() -> Visit {
 struct Walk<S, P, R>(PhantomData<(S, P, R)>);
 
 impl<S: Scope, P: Phase, R: Stretch> Walk<S, P, R> {
-    const VISIT: Visit = if !Self::has_work() {
+    const FUNCTION: Function = if !Self::has_work() {
         skip
     } else if R::LEN > 1 {
         Self::quarters
-    } else if node::<S>(R::FIRST).spec.info.nested().is_some() {
-        Self::nested
     } else {
-        Self::plain
+        let visit = visit::<S>(R::FIRST);
+        match (wires(&visit.plan.nodes()[visit.node()], visit.plan.buffers()), visit.is_graph()) {
+            (..=4, false) => Self::plain::<4>,
+            (..=12, false) => Self::plain::<12>,
+            (_, false) => Self::plain::<WIRES>,
+            (..=4, true) => Self::nested::<4>,
+            (_, true) => Self::nested::<WIRES>,
+        }
     };
 
-    const SITE: &'static Site = &site::<S>(R::FIRST);
-
     const fn has_work() -> bool {
-        let mut visit = R::FIRST;
-        while visit < R::FIRST + R::LEN {
-            let site = site::<S>(visit);
-            if site.has_registers() || (P::FIRES && site.firings > 0) {
-                return true;
-            }
-            visit += 1;
+        let mut number = R::FIRST;
+        while number < R::FIRST + R::LEN && !visit::<S>(number).has_work(P::FIRES) {
+            number += 1;
         }
-        false
+        number < R::FIRST + R::LEN
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn quarters(context: &Context<'_>) -> Result<(), Error> {
-        Walk::<S, P, Quarter<R, 0>>::VISIT(context)?;
-        Walk::<S, P, Quarter<R, 1>>::VISIT(context)?;
-        Walk::<S, P, Quarter<R, 2>>::VISIT(context)?;
-        Walk::<S, P, Quarter<R, 3>>::VISIT(context)
+        Walk::<S, P, Quarter<R, 0>>::FUNCTION(context)?;
+        Walk::<S, P, Quarter<R, 1>>::FUNCTION(context)?;
+        Walk::<S, P, Quarter<R, 2>>::FUNCTION(context)?;
+        Walk::<S, P, Quarter<R, 3>>::FUNCTION(context)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn plain(context: &Context<'_>) -> Result<(), Error> {
-        if const { P::FIRES } {
-            let fire = const {
-                match Self::SITE.node.spec.role {
-                    Role::Block(functions) if Self::SITE.firings > 0 => {
-                        Some(functions.fire[0] as Fire)
-                    }
-                    _ => None,
-                }
-            };
-            return context.fire(Self::SITE, P::TILE, fire);
+    #[cfg_attr(optimized, inline(always))]
+    fn plain<const N: usize>(context: &Context<'_>) -> Result<(), Error> {
+        let site = SiteOf::<S, R, N>::SITE;
+        if P::FIRES {
+            return context.fire(site, P::TILE, skip);
         }
-        context.open_or_close(Self::SITE, P::CLOSES);
+        if P::CLOSES {
+            context.close(site)
+        } else {
+            context.open(site)
+        }
         Ok(())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn nested(context: &Context<'_>) -> Result<(), Error> {
-        if const { P::FIRES } {
-            let round = const { round::<Inside<S, R>, 1>() };
-            return context.fire_nested(Self::SITE, P::TILE, round);
+    #[cfg_attr(optimized, inline(always))]
+    fn nested<const N: usize>(context: &Context<'_>) -> Result<(), Error> {
+        let site = SiteOf::<S, R, N>::SITE;
+        let inner = const {
+            if P::FIRES { round::<Inside<S, R>, 1>() } else { visit_all::<Inside<S, R>, P>() }
+        };
+        if P::FIRES {
+            return context.fire(site, P::TILE, inner);
         }
-        context.open_or_close(Self::SITE, P::CLOSES);
-        (const { visit_all::<Inside<S, R>, P>() })(&context.inside(Self::SITE))
+        if P::CLOSES {
+            context.close(site)
+        } else {
+            context.open(site)
+        }
+        inner(&context.inside(site))
     }
+}
+
+struct SiteOf<S, R, const N: usize>(PhantomData<(S, R)>);
+
+impl<S: Scope, R: Stretch, const N: usize> SiteOf<S, R, N> {
+    const SITE: &'static Site<N> = &visit::<S>(R::FIRST).site(&S::RUNS);
 }
 
 #[inline(always)]
