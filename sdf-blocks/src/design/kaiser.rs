@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::f64::consts::TAU;
 
 use super::error::{require, require_frequency, require_length};
-use super::response::deviation;
+use super::response::{deviation, sweep};
 use super::sinc::scaled_lowpass;
 use super::{Error, Window};
 
@@ -147,9 +147,8 @@ impl Lowpass {
             let (span, window) = estimate(self.stop - self.pass, aim)?;
             let len = (lengthen(span) - 1).saturating_mul(phases).saturating_add(1);
             let taps = scaled_lowpass(len, (pass + stop) / 2.0, window, gain)?;
-            let passed = ripple(&taps, gain, pass, 0.0, tolerance);
-            let stopped = ripple(&taps, 0.0, stop, 0.5, tolerance);
-            let shortfall = 20.0 * libm::log10(passed.max(stopped) / tolerance);
+            let error = ripple(&taps, gain, [pass, stop], tolerance);
+            let shortfall = 20.0 * libm::log10(error / tolerance);
             if shortfall <= 0.0 {
                 return Ok(taps);
             }
@@ -160,22 +159,38 @@ impl Lowpass {
     }
 }
 
-/// How far the gain strays from `aim` in the band from `edge`, beside the transition, to `end`.
-fn ripple(taps: &[f32], aim: f64, edge: f64, end: f64, tolerance: f64) -> f64 {
-    // The window's ripples are highest in the first lobes. Steps of 1/32 of a lobe read the
-    // narrowest of them 3 % low at most.
-    let lobe = 1.0 / taps.len() as f64;
-    let beyond = edge + (end - edge).clamp(-4.0 * lobe, 4.0 * lobe);
-    let near = 1.03 * deviation(taps, aim, edge, beyond, 128);
+/// A bound on how far the gain strays from `gain` up to `pass`, and from 0 from `stop` on. It is
+/// tight where that decides whether the taps are within `tolerance`.
+fn ripple(taps: &[f32], gain: f64, [pass, stop]: [f64; 2], tolerance: f64) -> f64 {
+    // A peak can hide between the frequencies that `read` takes: by 3 % at a fineness of 1, and by
+    // less with its square.
+    let bound = |read: &dyn Fn(usize) -> f64| {
+        let coarse = read(1);
+        let is_undecided = coarse <= tolerance && tolerance < 1.03 * coarse;
+        if is_undecided { 1.0002 * read(16) } else { 1.03 * coarse }
+    };
+    // The window's ripples are highest and narrowest in the four lobes beside the transition.
+    let lobes = 4.0 / taps.len() as f64;
+    let far_pass = (pass - lobes).max(0.0);
+    let far_stop = (stop + lobes).min(0.5);
+    let near = bound(&|fineness| {
+        let passed = deviation(taps, gain, far_pass, pass, 128 * fineness);
+        passed.max(deviation(taps, 0.0, stop, far_stop, 128 * fineness))
+    });
     // Rounding adds its error anywhere, but never more than this.
     let size: f64 = taps.iter().map(|&tap| f64::from(tap.abs())).sum();
-    if near + size * f64::from(f32::EPSILON) / 2.0 <= tolerance {
+    if near > tolerance || near + size * f64::from(f32::EPSILON) / 2.0 <= tolerance {
         return near;
     }
-    // That error comes mostly from the few largest taps, so a long filter can be read in fewer
-    // steps than it has lobes, with a margin.
-    let steps = 1 + (8.0 * (end - beyond).abs() / lobe) as usize;
-    let affordable = ((1 << 25) / taps.len()).max(1024);
-    let margin = if steps <= affordable { 1.03 } else { 1.5 };
-    near.max(margin * deviation(taps, aim, beyond, end, steps.min(affordable)))
+    near.max(bound(&|fineness| {
+        let mut worst: f64 = 0.0;
+        sweep(taps, 8 * fineness, |frequency, magnitude| {
+            if frequency <= far_pass {
+                worst = worst.max((magnitude - gain).abs());
+            } else if frequency >= far_stop {
+                worst = worst.max(magnitude);
+            }
+        });
+        worst
+    }))
 }

@@ -1,6 +1,9 @@
 //! Measures the taps of a symmetric filter, so that a design can be held to its specification.
 
+use alloc::vec::Vec;
 use core::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
 
 /// Frequencies that are worked on side by side, which vectorises.
 const LANES: usize = 8;
@@ -47,4 +50,38 @@ fn horner(taps: &[f32], frequencies: [f64; LANES]) -> [f64; LANES] {
 pub(super) fn deviation(taps: &[f32], aim: f64, from: f64, to: f64, steps: usize) -> f64 {
     let frequencies = (0..=steps).map(|step| from + (to - from) * step as f64 / steps as f64);
     amplitudes(taps, frequencies).map(|gain| (gain - aim).abs()).fold(0.0, f64::max)
+}
+
+/// Gives `visit` frequencies from 0 to 0.5, in no order, and the magnitude of the gain at each. They
+/// are at most `1 / (density × taps.len())` apart; `density` is even.
+pub(super) fn sweep(taps: &[f32], density: usize, mut visit: impl FnMut(f64, f64)) {
+    let size = taps.len().next_power_of_two().max(2);
+    let turn = |bins: f64| Complex64::cis(-TAU * bins / size as f64);
+    let twiddles: Vec<_> = (0..size / 2).map(|bin| turn(bin as f64)).collect();
+    let mut bins = Vec::with_capacity(size);
+    // Each transform is shifted by a part of a bin. Its upper half mirrors the opposite shift.
+    for shift in (0..=density / 2).map(|step| step as f64 / density as f64) {
+        bins.clear();
+        bins.extend(taps.iter().zip(0..).map(|(&tap, n)| turn(shift * f64::from(n)) * tap as f64));
+        bins.resize(size, Complex64::ZERO);
+        transform(&mut bins, &twiddles);
+        for (place, value) in bins.iter().enumerate() {
+            let bin = place.reverse_bits() >> (usize::BITS - size.ilog2());
+            let frequency = (bin as f64 + shift) / size as f64;
+            visit(frequency.min(1.0 - frequency), libm::sqrt(value.norm_sqr()));
+        }
+    }
+}
+
+/// A radix-2 FFT that leaves the bins in bit-reversed order. `rustfft` would need `std`.
+fn transform(values: &mut [Complex64], twiddles: &[Complex64]) {
+    let (low, high) = values.split_at_mut(values.len() / 2);
+    let stride = twiddles.len() / low.len();
+    for k in 0..low.len() {
+        (low[k], high[k]) = (low[k] + high[k], (low[k] - high[k]) * twiddles[k * stride]);
+    }
+    if low.len() > 1 {
+        transform(low, twiddles);
+        transform(high, twiddles);
+    }
 }

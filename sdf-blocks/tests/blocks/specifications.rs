@@ -199,6 +199,20 @@ proptest! {
     }
 }
 
+/// At these lengths, SciPy's `firwin` with the same window meets the attenuation by 0.08 to 0.22 dB.
+#[test]
+fn taps_that_are_just_good_enough_are_neither_refused_nor_lengthened() {
+    for (pass, stop, attenuation, len) in [
+        (0.028, 0.128, 20.0, 13),
+        (0.012, 0.032, 60.0, 203),
+        (0.004, 0.104, 130.0, 93),
+        (0.007, 0.057, 145.0, 207),
+        (0.011, 0.061, 150.0, 215),
+    ] {
+        assert_eq!(design::kaiser_lowpass(pass, stop, attenuation).unwrap().len(), len);
+    }
+}
+
 #[test]
 fn corners_too_low_for_f32_are_refused() {
     let refusal =
