@@ -1,9 +1,11 @@
 //! Blocks that accumulate are right to 0.1 % at lengths up to 10^7, against closed forms.
 
 use proptest::prelude::*;
-use sdf_blocks::{Agc, AmDemod, Complex32, DcBlocker, Fir, Lms, MovingAverage, OnePole};
+use sdf_blocks::{
+    Agc, AmDemod, Complex32, DcBlocker, Fir, Lms, MovingAverage, OnePole, Polyphase, Resampler,
+};
 
-use crate::checker::{assert_close, exact, noise, seeded};
+use crate::checker::{assert_close, at_each_level, exact, noise, seeded};
 
 #[track_caller]
 fn assert_right(got: f32, expected: f64) {
@@ -111,4 +113,24 @@ fn a_very_long_fir_filter() {
     let every = |step: usize| exact(&(0..130).map(|n| output(n * step)).collect::<Vec<_>>());
     assert_close(&fire::<1>(&taps, &x, 130), &every(1), 2e-3, "plain");
     assert_close(&fire::<3>(&taps, &x, 130), &every(3), 2e-3, "decimating");
+}
+
+/// Equal taps on a constant are the worst case, since every sum then rounds the same way.
+#[test]
+fn resamplers_with_a_hundred_thousand_taps_for_each_output() {
+    const LEN: usize = 100_000;
+    let taps = vec![1.0 / LEN as f32; 2 * LEN];
+    let resampler: Resampler<Complex32, 2, 1> = Resampler::new(&taps);
+    let polyphase = Polyphase::new(2, 2 * LEN as u32, &taps).unwrap();
+    at_each_level(|_| {
+        for level in [0.3, 1.01, 1.37, 1.9] {
+            let x = vec![Complex32::new(level, 0.0); resampler.history() + 1];
+            let mut y = [Complex32::ZERO; 2];
+            resampler.fire(&x, &mut y);
+            assert_right(y[0].re, level.into());
+            let mut y = Vec::new();
+            polyphase.clone().push(&x.repeat(2), &mut y);
+            assert_right(y[1].re, level.into());
+        }
+    });
 }
