@@ -217,9 +217,16 @@ fn objection(
     Some(cluster.blame(process, kind, cause))
 }
 
+/// The most workers that a process with so many `threads` of its own will start. Timely needs as many
+/// in every process, so no process gets more than the lowest limit.
+fn thread_limit(threads: usize) -> usize {
+    (8 * threads).clamp(64, MOST_THREADS)
+}
+
 fn admit(cluster: &Cluster, mut members: Vec<Option<Member>>) -> Connections {
     let threads = |member: &Option<Member>| member.as_ref().map_or(cluster.threads, |it| it.1);
-    let threads: Vec<_> = members.iter().map(threads).collect();
+    let limit = members.iter().map(threads).map(thread_limit).min().unwrap_or(MOST_THREADS);
+    let threads: Vec<_> = members.iter().map(|member| threads(member).min(limit)).collect();
     let verdict: Verdict = Ok(threads.clone());
     members.iter_mut().flatten().for_each(|(connection, _)| connection.send(&verdict));
     let sockets = members.into_iter().map(|member| Some(member?.0.socket)).collect();
@@ -267,11 +274,12 @@ fn join(
         return Err(other_secret());
     };
     let counts = verdict.map_err(WireError::error)?;
+    let limit = thread_limit(threads);
     if counts.len() != cluster.processes()
-        || counts[process] != threads
-        || !counts.iter().all(|count| THREADS.contains(count))
+        || counts[process] > threads
+        || !counts.iter().all(|count| (1..=limit).contains(count))
     {
-        let cause = format!("sent a wrong list of threads; a process has 1 to {MOST_THREADS}");
+        let cause = format!("sent a wrong list of threads; this process allows 1 to {limit}");
         return Err(cluster.blame(0, ErrorKind::Mismatch, cause));
     }
     let mut sockets: Vec<_> = cluster.hosts.iter().map(|_| None).collect();

@@ -93,6 +93,9 @@ impl Cluster {
 
     /// Sets how many threads of this process fire the block, within 1 to 1024. The default is one
     /// for each core that it may use. Processes need not agree.
+    ///
+    /// Every process starts as many threads as the largest, and leaves the extra ones idle. So that
+    /// no peer can exhaust this one, all are held to 8 times `threads`, or to 64 if that is more.
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads: threads.clamp(1, MOST_THREADS), ..self }

@@ -114,9 +114,33 @@ fn a_claim_of_too_many_threads_or_of_none_is_refused() {
         });
         assert_fails(result, ErrorKind::Mismatch, &["process 1", "threads"]);
     }
-    for threads in [&[1 << 40, 1][..], &[0, 1], &[1, 9], &[1], &[1, 1, 1], &[]] {
+    for threads in [&[1 << 40, 1][..], &[65, 1], &[0, 1], &[1, 9], &[1], &[1, 1, 1], &[]] {
         assert_fails(order(threads, b""), ErrorKind::Mismatch, &["process 0", "threads"]);
     }
+}
+
+#[test]
+fn a_large_peer_is_held_to_the_limit_of_a_small_one() {
+    let left = spread_against(|socket, greeting| {
+        write_note(socket, &[&words(&[1, 2, 1024]), &greeting[24..]].concat());
+        assert_eq!(read_note(socket)[4..], words(&[2, 1, 64]));
+        socket.shutdown(std::net::Shutdown::Both).unwrap();
+    });
+    assert_fails(left, ErrorKind::Lost, &["process 1"]);
+
+    let hosts = free_hosts(2);
+    let stop = Stop::default();
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            member(&hosts, 1).with_threads(1024).serve(Apply::copy(), (), &stop).unwrap()
+        });
+        let mut spread = member(&hosts, 0).spread(Apply::copy(), (), &stop).unwrap();
+        let x: Vec<_> = (0..1000).collect();
+        let mut y = vec![0; 1000];
+        spread.fire(&stop, &x, &mut y).unwrap();
+        assert_eq!((spread.workers(), y), (1 + 64, x));
+        spread.finish().unwrap();
+    });
 }
 
 #[test]
