@@ -82,6 +82,8 @@ fn adpcm_and_wave64_read_as_sox_reads_them() {
     let kinds = [
         ("a.wav", "ima-adpcm"),
         ("a.wav", "ms-adpcm"),
+        ("rifx.wav", "ima-adpcm"),
+        ("rifx.wav", "ms-adpcm"),
         ("a.w64", "signed"),
         ("a.w64", "unsigned"),
         ("a.w64", "mu-law"),
@@ -95,6 +97,7 @@ fn adpcm_and_wave64_read_as_sox_reads_them() {
             Command::new("sox")
                 .arg(music)
                 .args(["-e", encoding, "-c", channels])
+                .args((name == "rifx.wav").then_some("-B"))
                 .arg(&path)
                 .args(["gain", "-n", "-1", "repeat", "9"]),
         );
@@ -105,6 +108,21 @@ fn adpcm_and_wave64_read_as_sox_reads_them() {
         for (info, values) in [load(&path), drain(stream.unwrap())] {
             assert_eq!(info.frames, Some((expected.len() / info.channels) as u64), "{encoding}");
             assert!(values == expected, "{encoding}, {channels} channels");
+        }
+    }
+}
+
+#[test]
+fn wave64_from_a_pipe_has_the_samples_that_sox_was_given() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("piped.w64");
+    let music = shared("wav/sox_s16_stereo.wav");
+    for encoding in [["signed", "16"], ["signed", "24"], ["float", "32"]] {
+        let options = ["-e", encoding[0], "-b", encoding[1], "-t", "w64", "-"];
+        std::fs::write(&path, output(Command::new("sox").arg(&music).args(options))).unwrap();
+        let stream = FileSource::from_reader("pipe", File::open(&path).unwrap(), Format::Wav);
+        for (_, values) in [load(&path), drain(stream.unwrap())] {
+            assert!(values == load(&music).1, "{encoding:?}");
         }
     }
 }

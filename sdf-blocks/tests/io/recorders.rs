@@ -1,6 +1,6 @@
 //! WAV as radios and sound recorders write it.
 
-use std::io::ErrorKind::{InvalidData, UnexpectedEof, Unsupported};
+use std::io::ErrorKind::{InvalidData, UnexpectedEof};
 
 use sdf_blocks::io::{Encoding, Format, Info};
 
@@ -110,8 +110,13 @@ fn wave64_is_read_and_written() {
     let padded = wide("levl", 27, &[7, 7, 7, 0, 0, 0, 0, 0]);
     let marked = [&start[..], &padded, &format, &data, &[0; 4], &padded].concat();
     let unfinished = [&start[..], &format, &wide("data", 23, &[])].concat();
-    let piped = [&unfinished[..], &unfinished, &BYTES, &unfinished].concat();
-    assert_fails(read(&piped), Unsupported, &["copies of its header"]);
+    // On a pipe it repeats the header, and once more at the end unless it is killed.
+    for end in [&unfinished[..], &[]] {
+        for count in [0, 1, 1024, 3000] {
+            let piped = [&unfinished[..], &unfinished, &BYTES.repeat(count), end].concat();
+            assert_eq!(read(&piped).unwrap().1, VALUES.repeat(count));
+        }
+    }
     let streamed = [start, format, wide("data", i64::MAX as u64, &BYTES)].concat();
     for file in [&plain, &marked, &streamed] {
         assert_eq!(read(file).unwrap().1, VALUES);
@@ -131,6 +136,7 @@ fn small_faults_around_whole_samples_are_forgiven() {
     let sound = riff(&[format.clone(), data.clone()]);
     for file in [
         [&b"ID3\x03\0\0\0\0\x01\x02"[..], &[0; 130], &sound].concat(),
+        [&sound[..], b"\x1A"].concat(),
         riff(&[format.clone(), chunk("\0\0\0\0", &[]), data.clone()]),
         riff(&[sized("note", 3, b"odd"), chunk("minf", &[0; 2]), format.clone(), data.clone()]),
         riff(&[format.clone(), data, sized("LIST", 400, b"INFO")]),

@@ -30,16 +30,17 @@ pub(super) struct Adpcm {
 }
 
 impl Adpcm {
-    /// `extension` is what follows the first 18 bytes of the `fmt ` chunk.
+    /// `extension` has the fields after the first 18 bytes of the `fmt ` chunk. The blocks are
+    /// little-endian even in RIFX.
     pub fn new(
         tag: u16,
         channels: usize,
         block_bytes: usize,
-        extension: &[u8],
+        extension: &[u16],
     ) -> io::Result<Self> {
         let predictors = (tag == MICROSOFT).then(|| {
-            let pairs = extension.get(4..).unwrap_or_default().as_chunks::<4>().0;
-            pairs.iter().map(|pair| [short(pair, 0), short(pair, 1)]).collect()
+            let pairs = extension.get(2..).unwrap_or_default().as_chunks().0;
+            pairs.iter().map(|pair| pair.map(u16::cast_signed)).collect()
         });
         let mut this = Self { predictors, channels, block_bytes, block_frames: usize::MAX };
         let room = this.frames_in_block(block_bytes);
@@ -48,7 +49,7 @@ impl Adpcm {
                 "ADPCM in blocks of {block_bytes} bytes is not supported"
             )));
         }
-        let stated = extension.first_chunk().map(|&bytes| usize::from(u16::from_le_bytes(bytes)));
+        let stated = extension.first().copied().map(usize::from);
         this.block_frames = stated.filter(|frames| (1..room).contains(frames)).unwrap_or(room);
         Ok(this)
     }

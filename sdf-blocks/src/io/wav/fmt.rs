@@ -57,9 +57,10 @@ pub(super) fn parse(chunk: &[u8], form: Form) -> io::Result<Layout> {
         return Err(invalid("its header gives a sample rate of 0"));
     }
     let mut info = Info::new(rate as f64, channels as usize);
-    if matches!(tag, adpcm::IMA | adpcm::MICROSOFT) && bits == 4 && form != Form::Rifx {
-        let extension = chunk.get(18..).unwrap_or_default();
-        let adpcm = Adpcm::new(tag, info.channels, alignment as usize, extension)?;
+    if matches!(tag, adpcm::IMA | adpcm::MICROSOFT) && bits == 4 {
+        let extension = chunk.get(18..).unwrap_or_default().chunks_exact(2);
+        let extension: Vec<u16> = extension.map(|field| form.number(field) as u16).collect();
+        let adpcm = Adpcm::new(tag, info.channels, alignment as usize, &extension)?;
         info.encoding = Encoding::I16;
         return Ok(Layout { info, packing: Some(Packing::Adpcm(adpcm)), is_ambiguous: false });
     }
@@ -104,6 +105,8 @@ fn encoding(tag: u16, bits: u64) -> io::Result<Encoding> {
                 FLOAT => format!("{bits}-bit float"),
                 adpcm::IMA | adpcm::MICROSOFT => format!("these {bits}-bit ADPCM"),
                 0x31 => "GSM".to_owned(),
+                0x38 => "NMS ADPCM".to_owned(),
+                0x40 => "G.721".to_owned(),
                 0x50 | 0x55 => "MPEG".to_owned(),
                 _ => format!("format {tag:#06x}"),
             };

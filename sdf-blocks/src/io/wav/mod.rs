@@ -5,6 +5,7 @@
 
 mod adpcm;
 mod chunks;
+mod copies;
 mod extras;
 mod fmt;
 mod read;

@@ -3,13 +3,14 @@
 use std::io::{self, Read};
 
 use super::chunks::Chunks;
+use super::copies::HeaderCopy;
 use super::extras::Extras;
 use super::fmt::{self, Layout};
 use super::tail::Tail;
 use super::unpack::{Packing, Unpacker};
-use super::{Form, NO_SIZE, WAVE64_RIFF, words};
+use super::{Form, NO_SIZE, words};
 use crate::io::codec::Codec;
-use crate::io::error::{Blame, Error, invalid, truncated, unsupported};
+use crate::io::error::{Blame, Error, invalid, truncated};
 use crate::io::input::{Input, Recording, read_due};
 
 /// How many bytes of samples are looked at where the header leaves their encoding open. A stream
@@ -24,16 +25,20 @@ pub fn open(input: Input) -> Result<Recording, Error> {
     let mut chunks = Chunks::open(bytes).blame(&name)?;
     let mut header = Header::read(&mut chunks).blame(&name)?;
     let extent = header.locate_samples(&mut chunks).blame(&name)?;
-    let Header { layout, extras, .. } = header;
+    let Header { layout, extras, copy, .. } = header;
     let frame_bytes = layout.stored_frame_bytes();
     let Layout { mut info, packing, .. } = layout;
     extras.describe(&mut info);
 
-    let codec = Codec { big_endian: chunks.form == Form::Rifx, ..Codec::new(info.encoding) };
+    let big_endian = chunks.form == Form::Rifx && packing.is_none();
+    let codec = Codec { big_endian, ..Codec::new(info.encoding) };
     let mut samples: Box<dyn Read + Send> = match extent {
         Extent::Chunks { first, slack } => Box::new(Data::new(chunks, first, frame_bytes, slack)),
         Extent::Bytes(size) => Box::new(chunks.take(size - size % frame_bytes)),
-        Extent::Open => Box::new(chunks),
+        Extent::Open => match copy {
+            Some(copy) => Box::new(copy.strip(chunks)),
+            None => Box::new(chunks),
+        },
     };
     if let Some(packing) = packing {
         samples = Box::new(Unpacker::new(samples, packing));
@@ -57,6 +62,7 @@ enum Extent {
 struct Header {
     layout: Layout,
     extras: Extras,
+    copy: Option<HeaderCopy>,
     /// The size that the first data chunk states.
     data_size: u64,
     /// The position of the first sample.
@@ -93,22 +99,17 @@ impl Header {
             }
         };
         let layout = layout.ok_or_else(|| invalid("has no fmt chunk before its samples"))?;
-        if chunks.form == Form::Wave64 && data_size == 0 && chunks.peek(16)? == WAVE64_RIFF {
-            return Err(unsupported(
-                "has copies of its header among its samples, as when SoX or libsndfile writes \
-                 Wave64 to a pipe; have it write WAV there",
-            ));
-        }
-        let mut declared_end = chunks.declared_end;
+        let copy = HeaderCopy::pass(chunks)?;
         if let Some(ds64) = ds64 {
-            if declared_end == 8 + u64::from(NO_SIZE) {
-                declared_end = chunks.form.number(&ds64[..8]).saturating_add(8);
+            if chunks.declared_end == 8 + u64::from(NO_SIZE) {
+                chunks.declared_end = chunks.form.number(&ds64[..8]).saturating_add(8);
             }
             if data_size == u64::from(NO_SIZE) {
                 data_size = chunks.form.number(&ds64[8..]);
             }
         }
-        Ok(Self { layout, extras, data_size, data_start: chunks.position, declared_end })
+        let declared_end = chunks.declared_end;
+        Ok(Self { layout, extras, copy, data_size, data_start: chunks.position, declared_end })
     }
 
     /// Whether the size of the samples is one that programs write when they cannot know it yet.
@@ -141,7 +142,7 @@ impl Header {
                 chunks.seek(self.data_start)?;
                 (extent, Some(size))
             }
-            None if self.size_is_placeholder() => (Extent::Open, None),
+            None if self.copy.is_some() || self.size_is_placeholder() => (Extent::Open, None),
             None => {
                 let first = self.data_size;
                 let room = self.declared_end.saturating_sub(self.data_start).saturating_sub(first);
@@ -182,6 +183,10 @@ impl Header {
 
     /// The true extent and size of the samples in a file, which has `present` bytes from their start on.
     fn survey(&mut self, chunks: &mut Chunks, present: u64) -> io::Result<(Extent, u64)> {
+        if let Some(copy) = self.copy {
+            let size = copy.samples_before(chunks, present)?;
+            return Ok((Extent::Bytes(size), size));
+        }
         let all = (Extent::Bytes(present), present);
         let first = self.data_size;
         if first > present && (self.size_is_placeholder() || first - present <= self.slack()) {

@@ -11,13 +11,16 @@ use crate::io::error::invalid;
 
 /// The most zeros that pass as filling up a disk block.
 const MAX_FILL: usize = 4096;
+/// The most other bytes that pass after the end of the RIFF chunk. No recorder writes samples in
+/// pieces so small.
+const MAX_STRAY: usize = 7;
 
 pub(super) enum Tail {
     /// Another data chunk of this size. Its header has been passed.
     Data(u64),
     /// Chunks up to the end, or up to bytes that cannot be samples.
     Chunks,
-    /// Nothing, a tag, or a few zeros.
+    /// Nothing, a tag, some zeros or a few stray bytes.
     Bare,
     /// So many bytes that may be samples.
     Uncounted(u64),
@@ -44,11 +47,12 @@ impl Tail {
         let is_untouched = chunks.position == first;
         let rest = chunks.peek(MAX_FILL + 1)?;
         let is_fill = rest.len() <= MAX_FILL && rest.iter().all(|byte| b"\0\r\n".contains(byte));
+        let is_stray = rest.len() <= MAX_STRAY && first >= chunks.declared_end;
         chunks.skip(u64::MAX)?;
         // In a KiwiSDR recording, damage after a time stamp hides the samples that follow.
         Ok(if has_chunks && (is_fill || !extras.is_kiwi) {
             Self::Chunks
-        } else if is_tagged || (is_untouched && is_fill) {
+        } else if is_tagged || (is_untouched && (is_fill || (is_stray && !extras.is_kiwi))) {
             Self::Bare
         } else {
             Self::Uncounted(chunks.position - start)
