@@ -89,7 +89,7 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     note_losses(&found, &wanted, format, &mut report);
 
     let mut sink = Outlet::create(&path, format, &wanted, &streaming, &mut report)?;
-    let rescue = sink.rescue(&wanted);
+    let rescue = sink.rescue(feed.is_transient());
     if widen {
         report.note("the one real channel becomes I, and Q is zero".into());
     }

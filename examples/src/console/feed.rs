@@ -10,6 +10,7 @@ use sdf_blocks::net::UdpSource;
 use sdf_blocks::net::{ZmqOptions, ZmqSource};
 use sdf_core::Stop;
 
+use super::interrupt::stop_on_interrupt;
 use super::network::Address;
 use super::{Failure, Input, Report, Streaming, is_raw_real};
 
@@ -28,9 +29,12 @@ pub struct Feed<T> {
     waiting: Option<VecDeque<T>>,
     /// What has ended a live input.
     failure: Option<Failure>,
+    /// What ends the wait for a silent input, in place of the caller's stop.
+    own_stop: Option<&'static Stop>,
 }
 
 enum Origin<T> {
+    File(Box<FileSource<T>>),
     Udp(UdpSource<T>),
     Other(Box<dyn Source<Token = T> + Send>),
 }
@@ -41,17 +45,27 @@ impl<T: FileSample> Feed<T> {
         Self::of(Origin::Other(Box::new(source)), 1, false)
     }
 
-    /// Gives all of a file or a pipe that holds what `info` describes.
+    /// Gives all of a file or a pipe that holds what `info` describes. Ctrl-C ends a silent pipe.
     #[must_use]
     pub fn file(source: FileSource<T>, info: &Info) -> Self {
-        Self::of(Origin::Other(Box::new(source)), info.values_per_frame(), info.frames.is_none())
+        let is_live = info.frames.is_none();
+        let feed = Self::of(Origin::File(Box::new(source)), info.values_per_frame(), is_live);
+        Self { own_stop: is_live.then(stop_on_interrupt), ..feed }
     }
 
     fn of(origin: Origin<T>, values_per_frame: usize, is_live: bool) -> Self {
         let values_per_token = if is_complex::<T>() { 2 } else { 1 };
         let tokens_per_frame = (values_per_frame / values_per_token).max(1) as u64;
         let waiting = is_live.then(VecDeque::new);
-        Self { origin, count: None, tokens_per_frame, given: 0, waiting, failure: None }
+        Self {
+            origin,
+            count: None,
+            tokens_per_frame,
+            given: 0,
+            waiting,
+            failure: None,
+            own_stop: None,
+        }
     }
 
     /// Opens `input`, and says what it will give. A stream has no known length, whatever the count.
@@ -66,7 +80,7 @@ impl<T: FileSample> Feed<T> {
         let (origin, mut info) = match Address::of(&input.path)? {
             None => {
                 let (file, info) = input.open::<T>(report)?;
-                (Origin::Other(Box::new(file)), info)
+                (Origin::File(Box::new(file)), info)
             }
             Some(address) => Self::listen(address, input, streaming, report)?,
         };
@@ -120,6 +134,9 @@ impl<T: FileSample> Feed<T> {
                 return Ok(whole);
             }
             match self.origin.pull(stop, scratch) {
+                Ok(0) if self.given == 0 && !waiting.is_empty() && !stop.requested() => {
+                    return Err("the input ended within its first frame".into());
+                }
                 Ok(0) => return Ok(0),
                 Ok(count) => waiting.extend(&scratch[..count]),
                 Err(failure) if self.given == 0 || self.origin.has_misread(&failure) => {
@@ -128,6 +145,12 @@ impl<T: FileSample> Feed<T> {
                 Err(failure) => self.failure = Some(failure),
             }
         }
+    }
+
+    /// Whether the input is gone once it is read: it is live, or a pipe of a stated length.
+    #[must_use]
+    pub fn is_transient(&self) -> bool {
+        self.waiting.is_some() || matches!(&self.origin, Origin::File(file) if file.is_stream())
     }
 
     /// Says what did not come. Call it once the output is complete.
@@ -168,7 +191,7 @@ impl<T: FileSample> Source for Feed<T> {
         } else if self.waiting.is_none() {
             self.origin.pull(stop, tokens)?
         } else {
-            let count = self.await_frame(stop, tokens)?.min(room);
+            let count = self.await_frame(self.own_stop.unwrap_or(stop), tokens)?.min(room);
             // A stop may come after any call, so each ends with a frame if it has room for that.
             let begun = ((self.given + count as u64) % self.tokens_per_frame) as usize;
             let count = if begun < count { count - begun } else { count };
@@ -184,6 +207,7 @@ impl<T: FileSample> Source for Feed<T> {
 impl<T: FileSample> Origin<T> {
     fn pull(&mut self, stop: &Stop, tokens: &mut [T]) -> Result<usize, Failure> {
         match self {
+            Self::File(source) => source.pull(stop, tokens),
             Self::Udp(source) => source.pull(stop, tokens),
             Self::Other(source) => source.pull(stop, tokens),
         }

@@ -31,6 +31,21 @@ pub fn interrupted() -> bool {
     PRESSED.load(Relaxed)
 }
 
+/// A stop that Ctrl-C requests, for a source that no [`Watch`] looks after.
+pub(super) fn stop_on_interrupt() -> &'static Stop {
+    static STOP: LazyLock<Stop> = LazyLock::new(|| {
+        // Without this thread, a second Ctrl-C still ends the process.
+        let _ = thread::Builder::new().name("interrupt".into()).spawn(|| {
+            while !interrupted() {
+                thread::sleep(TICK);
+            }
+            STOP.request();
+        });
+        Stop::default()
+    });
+    &STOP
+}
+
 /// While it lives, Ctrl-C stops a graph, even one that waits for its input or its output. The graph
 /// first gets a moment for the samples that have come and are still queued.
 #[derive(Debug, Default)]

@@ -9,6 +9,7 @@ use sdf_blocks::net::{ZmqOptions, ZmqSink};
 use sdf_core::Stop;
 
 use super::network::Address;
+use super::progress::INTERRUPTED;
 use super::report::cause;
 use super::{Failure, Report, Streaming, blame};
 
@@ -29,14 +30,14 @@ pub enum Outlet<T> {
     Zmq(ZmqSink<T>),
 }
 
-/// Where a live capture stays if its file cannot be completed, as on a full disk.
+/// Where a capture stays if its file cannot be completed, as on a full disk.
 #[derive(Debug)]
 pub struct Rescue(Option<PathBuf>);
 
 impl Rescue {
-    /// Has `sink` keep its unfinished file, if `info` gives no length.
-    pub fn new<T: FileSample>(sink: &mut FileSink<T>, info: &Info) -> Self {
-        Self(if info.frames.is_none() { sink.keep_unfinished() } else { None })
+    /// Has `sink` keep its unfinished file, if the input [is transient](super::Feed::is_transient).
+    pub fn new<T: FileSample>(sink: &mut FileSink<T>, is_transient: bool) -> Self {
+        Self(if is_transient { sink.keep_unfinished() } else { None })
     }
 
     /// Adds to a `failure` where the samples are. The sink must have been dropped.
@@ -44,8 +45,8 @@ impl Rescue {
     pub fn explain(&self, failure: Failure) -> Failure {
         match self.0.as_ref().filter(|part| part.exists()) {
             Some(part) => {
-                format!("{}; what was written until then is in {}", cause(&failure), part.display())
-                    .into()
+                let cause = cause(&failure).to_string().replace(INTERRUPTED, "interrupted");
+                format!("{cause}; what was written until then is in {}", part.display()).into()
             }
             None => failure,
         }
@@ -110,10 +111,10 @@ impl<T: FileSample> Outlet<T> {
         }
     }
 
-    /// Sees to it that a file of what `info` describes outlives a failure, if that is live.
-    pub fn rescue(&mut self, info: &Info) -> Rescue {
+    /// Sees to it that a file outlives a failure, as [`Rescue::new`] does.
+    pub fn rescue(&mut self, is_transient: bool) -> Rescue {
         match self {
-            Self::File(sink) => Rescue::new(sink, info),
+            Self::File(sink) => Rescue::new(sink, is_transient),
             _ => Rescue(None),
         }
     }

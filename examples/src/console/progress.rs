@@ -11,6 +11,8 @@ use super::interrupt::{Watch, interrupted};
 /// Work that is over sooner than this shows no bar.
 const GRACE: Duration = Duration::from_millis(500);
 
+pub(super) const INTERRUPTED: &str = "interrupted; nothing was saved";
+
 /// A sink that counts tokens. It draws a bar if the work is long and standard error is a terminal,
 /// and clears it when dropped.
 ///
@@ -69,7 +71,7 @@ impl<T: Copy + Default + Send + Sync> Progress<T> {
     ) -> Result<(), &'static str> {
         if interrupted() && !self.streaming {
             match self.bar.length() {
-                Some(_) => return Err("interrupted; nothing was saved"),
+                Some(_) => return Err(INTERRUPTED),
                 None => stop.request(),
             }
         }

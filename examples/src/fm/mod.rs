@@ -76,7 +76,7 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     audio.encoding = format.encoding().unwrap_or(audio.encoding);
     audio.frames = tuner.seconds().map(|seconds| (seconds * f64::from(AUDIO_RATE)) as u64);
     let mut sink = Outlet::create(&output, format, &audio, &streaming, &mut report)?;
-    let rescue = sink.rescue(&audio);
+    let rescue = sink.rescue(tuner.recording.is_transient());
     let progress =
         Progress::new(audio.frames).streaming(audio.frames.is_none() || is_stream(&output));
 

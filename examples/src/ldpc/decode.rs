@@ -10,7 +10,7 @@ use sdf_blocks::{
 use sdf_core::{Stop, sdf_graph};
 
 use super::choice::{Choice, sized};
-use crate::console::{Failure, Progress, Report};
+use crate::console::{Failure, Feed, Progress, Report};
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
@@ -48,38 +48,42 @@ fn decode<const N: usize, const LANES: usize>(
     arguments: &Arguments,
     code: &LdpcCode,
 ) -> Result<Report, Failure> {
-    let (input, length) = (arguments.input.display(), code.length());
-    let mut source = FileSource::<f32>::open_as(&arguments.input, Format::F32)?;
-    let (mut file, mut progress, stop) = (
-        OutputFile::create(&arguments.output)?,
-        Progress::new(source.info().frames),
-        Stop::default(),
-    );
+    let input = arguments.input.display();
+    let length = code.length();
+    let source = FileSource::<f32>::open_as(&arguments.input, Format::F32)?;
+    let mut info = source.info().clone();
+    if let Some(rest @ 1..) = info.frames.map(|values| values % length as u64) {
+        let cause = format!("the last frame has {rest} of the {length} values of a codeword");
+        return Err(format!("{input}: {cause}").into());
+    }
+    let mut progress = Progress::new(info.frames);
+    // The feed then gives whole codewords.
+    info.channels = length;
+    let mut feed = Feed::file(source, &info);
+    let mut file = OutputFile::create(&arguments.output)?;
     let mut graph =
         Decode::<N, LANES>::new(LdpcDecoder::new(code.clone(), arguments.choice.iterations)?);
+
+    let stop = Stop::default();
     let chunk = 16 * LANES;
-    let (mut ratios, mut bits, mut valid) =
-        (vec![0.0; chunk * N], vec![0; chunk * N], vec![false; chunk]);
-    let (mut frames, mut failed, mut count) = (0, 0, chunk);
-    while count == chunk && !stop.requested() {
+    let mut ratios = vec![0.0; chunk * N];
+    let mut bits = vec![0; chunk * N];
+    let mut valid = vec![false; chunk];
+    let mut frames = 0;
+    let mut failed = 0;
+    let mut has_nan = false;
+    let mut count = chunk;
+    while count == chunk {
         count = 0;
-        for frame in ratios.chunks_mut(N) {
-            let filled = source.fill(&stop, &mut frame[..length])?;
-            if filled == 0 {
+        for frame in ratios.chunks_mut(N).map(|frame| &mut frame[..length]) {
+            if stop.requested() || feed.fill(&stop, frame)? < length {
                 break;
-            } else if filled < length {
-                return Err(format!(
-                    "{input}: the last frame has {filled} of the {length} values of a codeword"
-                )
-                .into());
-            } else if frame.iter().any(|ratio| ratio.is_nan()) {
-                return Err(format!(
-                    "{input}: frame {} has a value that is no number",
-                    frames + count + 1
-                )
-                .into());
             }
-            progress.fire(&stop, &frame[..length])?;
+            has_nan = frame.iter().any(|ratio| ratio.is_nan());
+            if has_nan {
+                break;
+            }
+            progress.fire(&stop, frame)?;
             count += 1;
         }
         graph.process(&ratios[..count * N], (&mut bits[..count * N], &mut valid[..count]))?;
@@ -87,11 +91,20 @@ fn decode<const N: usize, const LANES: usize>(
             frame[..code.information()].iter().map(|bit| b'0' + bit).chain([b'\n'])
         });
         file.write(&lines.collect::<Vec<u8>>())?;
-        (frames, failed) =
-            (frames + count, failed + valid[..count].iter().filter(|valid| !**valid).count());
+        frames += count;
+        failed += valid[..count].iter().filter(|valid| !**valid).count();
     }
-    file.finish()?;
+    if has_nan {
+        let cause = format!("{input}: frame {} has a value that is no number", frames + 1);
+        if !feed.is_transient() || frames == 0 {
+            return Err(cause.into());
+        }
+        file.finish()?;
+        return Err(format!("{cause}; the {frames} whole frames before that are kept").into());
+    }
     let mut report = Report::default();
+    file.finish()?;
+    feed.conclude(&mut report)?;
     let moved = code.information_positions().enumerate().filter(|(bit, place)| bit != place);
     let moved: Vec<_> = moved.map(|(bit, place)| format!("{bit} from {place}")).collect();
     if !moved.is_empty() {

@@ -64,7 +64,7 @@ pub fn run(arguments: Arguments) -> Result<Report, Failure> {
     wanted.encoding = output_encoding(format, bits)?;
     (wanted.rate, wanted.metadata) = (Some(to.into()), None);
     let mut sink = FileSink::create_as(&output, format, &wanted)?;
-    let rescue = Rescue::new(&mut sink, &found);
+    let rescue = Rescue::new(&mut sink, source.file.is_transient());
 
     let frames = found.frames.map(|frames| source.output_frames(frames));
     let values = frames.map(|frames| frames.saturating_mul(found.values_per_frame() as u64));

@@ -1,5 +1,6 @@
 //! What the programs keep when a pipe, a redirection or a disk lets them down.
 
+use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -54,6 +55,7 @@ fn a_pipe_that_ends_within_a_frame_keeps_its_whole_frames() {
         ("cat in.wav | resample - out.wav --rate 16k", 7996),
         ("cat in.raw | fm - -o out.wav --format ci16 --rate 256k", 50),
         ("head -c 321 in.raw | gsm encode - out.gsm && gsm decode out.gsm out.wav", 160),
+        ("{ cat out.gsm; head -c 9 out.gsm; } | gsm decode /dev/stdin out.wav", 160),
     ] {
         let (code, messages) = sh(&shell, script);
         assert!(
@@ -66,6 +68,71 @@ fn a_pipe_that_ends_within_a_frame_keeps_its_whole_frames() {
     // With no whole frame there is nothing to keep.
     assert_eq!(sh(&shell, "printf x | sigconvert - out.wav --format ci16 --rate 8k").0, Some(1));
     assert_eq!(shell.load("out.wav").1.len(), 160);
+}
+
+#[test]
+fn decoders_keep_the_codewords_that_a_pipe_gave() {
+    let shell = Shell::new();
+    // Each bit is sent three times.
+    shell.put("base.txt", "0 0 -1\n0 -1 0\n");
+    shell.put(
+        "word",
+        [-9.0f32, 9.0].repeat(3).into_iter().flat_map(f32::to_le_bytes).collect::<Vec<u8>>(),
+    );
+    shell.put("nan", f32::NAN.to_le_bytes().repeat(6));
+    let decode = "ldpc decode --matrix base.txt --lift 2 - out.txt";
+    for (end, exit) in [("head -c 8 word", 0), ("head -c 9 word", 0), ("cat nan", 1)] {
+        shell.put("out.txt", "old");
+        let (code, message) = sh(&shell, &format!("{{ cat word word; {end}; }} | {decode}"));
+        assert!(message.contains("the 2 whole frames before that are kept"), "{message}");
+        assert_eq!((code, shell.get("out.txt")), (Some(exit), b"10\n10\n".to_vec()));
+    }
+    assert_eq!(sh(&shell, &format!("head -c 8 word | {decode}")).0, Some(1));
+    assert_eq!(shell.get("out.txt"), b"10\n10\n");
+
+    shell.put("in.gsm", [[0xD0; 33], [0; 33]].concat());
+    let (code, message) = sh(&shell, "cat in.gsm | gsm decode /dev/stdin out.wav");
+    assert!(code == Some(1) && message.contains("frame 2 has a bad marker"), "{message}");
+    assert_eq!(shell.load("out.wav").1.len(), 160);
+}
+
+#[test]
+fn a_pipe_that_falls_short_of_its_header_leaves_its_frames_beside_the_output() {
+    let shell = Shell::new();
+    shell.save("in.wav", &Info::new(8000.0, 2), &[0.5; 4000]);
+    let whole = shell.get("in.wav");
+    shell.put("in.wav", &whole[..whole.len() - 3]);
+    shell.put("out.wav", "good");
+    let (code, message) = sh(&shell, "cat in.wav | sigconvert - out.wav --format wav");
+    assert_eq!((code, shell.get("out.wav")), (Some(1), b"good".to_vec()));
+    let (cause, part) = message.trim().split_once("until then is in ").expect(&message);
+    assert!(cause.contains("truncated"), "{cause}");
+    shell.run(&format!("sigconvert {part} saved.wav --format wav"));
+    assert_eq!(shell.load("saved.wav").1, [0.5; 3998]);
+}
+
+#[test]
+fn one_ctrl_c_ends_a_silent_pipe_and_keeps_the_output() {
+    let shell = Shell::new();
+    shell.save("in.wav", &Info::new(8000.0, 1), &vec![0.5; 100_000]);
+    let mut endless = shell.get("in.wav");
+    let size = endless.windows(4).position(|id| id == b"data").unwrap() + 4;
+    endless[size..size + 4].fill(0xFF);
+    for (line, output) in [
+        ("resample - out.wav --rate 16k", "out.wav"),
+        ("spectrum - --format wav -o out.png", "out.png"),
+        ("gsm encode - out.gsm", "out.gsm"),
+    ] {
+        let mut command = shell.command(line);
+        let mut child = command.stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut pipe = child.stdin.take().unwrap();
+        // No pipe holds this much, so the program is under way once it has been taken.
+        pipe.write_all(&endless[if line.starts_with("gsm") { size + 4 } else { 0 }..]).unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        sh(&shell, &format!("kill -INT {}", child.id()));
+        assert!(child.wait().unwrap().success(), "{line}");
+        assert!(shell.get(output).len() > 1000, "{line}");
+    }
 }
 
 #[test]

@@ -127,7 +127,7 @@ fn the_input_is_never_the_output() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_keeps_a_live_recording_and_drops_half_a_conversion() {
+fn ctrl_c_keeps_a_live_recording_and_leaves_half_a_conversion_unfinished() {
     use std::io::Write;
     let shell = Shell::new();
     shell.save("in.wav", &Info::new(8000.0, 1), &vec![0.5; 400_000]);
@@ -145,7 +145,9 @@ fn ctrl_c_keeps_a_live_recording_and_drops_half_a_conversion() {
         // The program goes away before it has read all of this.
         let _ = pipe.write_all(rest);
         assert_eq!(child.wait().unwrap().code(), Some(if is_kept { 0 } else { 1 }));
-        assert_eq!(std::fs::read_dir(shell.path("")).unwrap().count(), 1 + usize::from(is_kept));
+        assert_eq!(shell.path("out.wav").exists(), is_kept);
+        // The input, and the `.part` file of the first round.
+        assert_eq!(std::fs::read_dir(shell.path("")).unwrap().count(), 2 + usize::from(is_kept));
     }
     assert!(shell.load("out.wav").1.len() > 100_000);
 }

@@ -122,6 +122,12 @@ impl<T: FileSample> FileSource<T> {
         &self.recording.info
     }
 
+    /// Whether it reads a pipe, a socket or a device, whose samples cannot be read again.
+    #[must_use]
+    pub fn is_stream(&self) -> bool {
+        self.is_stream
+    }
+
     /// Fills the start of `samples` and returns how many it gave. That is 0 only at the end of the
     /// file, or if `samples` is empty. A file fills all of `samples` if it can, whereas a stream
     /// gives what has come.

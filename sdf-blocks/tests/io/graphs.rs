@@ -65,7 +65,7 @@ fn a_capture_can_be_finished_after_its_source_has_failed() {
     let mut graph = Direct::new(cut.unwrap(), sink);
     graph.run().unwrap_err();
     graph.blocks_mut().sink.finish().unwrap();
-    assert!(fs::read(folder.path("out.cu8")).unwrap().starts_with(&vec![7; 1 << 19]));
+    assert!(fs::read(folder.path("out.cu8")).unwrap() == vec![7; 1 << 20]);
 }
 
 #[test]

@@ -13,6 +13,7 @@ use crate::{
 
 const BYTES: usize = 33;
 const MARKER: [u8; 4] = [1, 1, 0, 1];
+const MARKER_BITS: u8 = 0b1101;
 
 sdf_graph! {
     graph Encode {
@@ -31,17 +32,11 @@ sdf_graph! {
         input bytes: u8;
         output speech: i16;
         let unpack: UnpackBits<8> = UnpackBits::new();
-        fn check(marked: &[u8; 8 * BYTES], bits: &mut [u8; BITS], frames: &mut u64 = 0) -> Result<(), String> {
-            *frames += 1;
+        fn unmark(marked: &[u8; 8 * BYTES], bits: &mut [u8; BITS]) {
             bits.copy_from_slice(&marked[MARKER.len()..]);
-            if marked.starts_with(&MARKER) {
-                Ok(())
-            } else {
-                Err(format!("frame {frames} has a bad marker: the file is damaged, or is not GSM 06.10"))
-            }
         }
         let decode: SpeechDecoder = SpeechDecoder::default();
-        bytes -> unpack -> check -> decode -> speech;
+        bytes -> unpack -> unmark -> decode -> speech;
     }
 }
 
@@ -64,32 +59,47 @@ pub fn decode(input: &Path, output: &Path) -> Result<Report, Failure> {
     let (mut file, mut writer) = (open_beside(input, output)?, audio::Writer::create(output)?);
     let size = known_size(file.get_ref());
     let (mut graph, mut progress, stop) = (Decode::new(), Progress::new(size), Stop::default());
-    let (mut bytes, mut speech) = (Vec::new(), vec![0; audio::CHUNK * SAMPLES]);
-    while !stop.requested() {
+    let mut bytes = Vec::new();
+    let mut speech = vec![0; audio::CHUNK * SAMPLES];
+    let mut frames = 0;
+    let mut is_damaged = false;
+    let mut rest = 0;
+    while !stop.requested() && !is_damaged && rest == 0 {
         bytes.clear();
-        file.by_ref()
-            .take((audio::CHUNK * BYTES) as u64)
-            .read_to_end(&mut bytes)
-            .map_err(|cause| blame(input, cause))?;
-        let (frames, rest) = (bytes.len() / BYTES, bytes.len() % BYTES);
-        let speech = &mut speech[..frames * SAMPLES];
-        let cause = |error: sdf_core::Error| {
-            blame(input, std::error::Error::source(&error).unwrap_or(&error))
-        };
-        graph.process(&bytes[..frames * BYTES], speech).map_err(cause)?;
-        if rest > 0 {
-            return Err(blame(
-                input,
-                format_args!("truncated: the last frame has {rest} of its {BYTES} bytes"),
-            ));
-        } else if frames == 0 {
+        let mut chunk = file.by_ref().take((audio::CHUNK * BYTES) as u64);
+        if chunk.read_to_end(&mut bytes).map_err(|cause| blame(input, cause))? == 0 {
             break;
         }
+        let count =
+            bytes.chunks_exact(BYTES).take_while(|frame| frame[0] >> 4 == MARKER_BITS).count();
+        is_damaged = count < bytes.len() / BYTES;
+        rest = bytes.len() % BYTES;
+        let speech = &mut speech[..count * SAMPLES];
+        graph.process(&bytes[..count * BYTES], speech)?;
         writer.write(speech)?;
         progress.fire(&stop, &bytes)?;
+        frames += count;
+    }
+
+    let fault = if is_damaged {
+        let frame = frames + 1;
+        Some(format!("frame {frame} has a bad marker: the file is damaged, or is not GSM 06.10"))
+    } else {
+        (rest > 0).then(|| format!("truncated: the last frame has {rest} of its {BYTES} bytes"))
+    };
+    // A pipe cannot be read again, so what it gave is kept.
+    if let Some(fault) = fault.as_ref().filter(|_| size.is_some() || frames == 0) {
+        return Err(blame(input, fault));
     }
     writer.finish()?;
     let mut report = Report::default();
-    report.summary = format!("{}: {} frames", output.display(), graph.finish(|_| {})?.iterations());
+    if let Some(fault) = fault {
+        let kept = blame(input, format!("{fault}; the {frames} whole frames before that are kept"));
+        if is_damaged {
+            return Err(kept);
+        }
+        report.note(kept.to_string());
+    }
+    report.summary = format!("{}: {frames} frames", output.display());
     Ok(report)
 }
