@@ -15,8 +15,13 @@ use sdf_core::Simd;
 /// The instructions that [`Simd::current`] allows.
 #[inline]
 pub(crate) fn level() -> Level {
+    level_within(Simd::current())
+}
+
+#[inline]
+fn level_within(limit: Simd) -> Level {
     let widest = Level::try_detect().unwrap_or(Level::baseline());
-    match Simd::current() {
+    match limit {
         Simd::Baseline => Level::baseline(),
         #[cfg(target_arch = "x86_64")]
         Simd::Avx2 => widest.as_avx2().map_or(widest, Level::Avx2),

@@ -11,18 +11,32 @@ use alloc::{boxed::Box, vec::Vec};
 
 use fearless_simd::{dispatch, f32x4, prelude::*};
 
-use crate::Sample;
+use crate::{Sample, sample::Parts};
 
 /// The floats in a vector, for each of the instruction sets.
 const WIDTHS: [usize; 3] = [4, 8, 16];
 /// Narrower vectors come with too few registers: folding then spills, and measures slower.
 const FOLDING_WIDTH: usize = 16;
 
+/// The most taps of a filter that has a scalar path for single samples.
+const SHORT_TAPS: usize = 24;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Sliding {
     /// One for each of the `WIDTHS`.
     layouts: Box<[Layout; 3]>,
+    /// By [`sdf_core::Simd`] level: the products of one output in the order that the vector loops
+    /// add them. Empty where there is no scalar path.
+    terms: [Box<[Term]>; 3],
     history: usize,
+}
+
+/// A tap and the float that meets it. In a folded comb, the `mirrored` float is added to that first.
+#[derive(Clone, Debug)]
+struct Term {
+    tap: f32,
+    own: u16,
+    mirrored: Option<u16>,
 }
 
 /// The taps sorted by the loop that applies them, so that those loops have nothing to decide.
@@ -46,6 +60,40 @@ struct Teeth<const TAPS: usize> {
     /// The float of the window that meets the first tap, and that for the image of the last.
     own: u32,
     mirrored: u32,
+}
+
+impl Combs {
+    fn terms(&self, width: usize, folded: bool) -> impl Iterator<Item = Term> {
+        fn each<const TAPS: usize>(
+            list: &[Teeth<TAPS>],
+            width: usize,
+            folded: bool,
+        ) -> impl Iterator<Item = Term> {
+            list.iter().flat_map(move |teeth| {
+                (0..TAPS).map(move |k| Term {
+                    tap: teeth.taps[k],
+                    own: (teeth.own as usize + k * width) as u16,
+                    mirrored: folded
+                        .then_some((teeth.mirrored as usize + (TAPS - 1 - k) * width) as u16),
+                })
+            })
+        }
+        each(&self.fours, width, folded)
+            .chain(each(&self.twos, width, folded))
+            .chain(each(&self.ones, width, folded))
+    }
+}
+
+/// The floats in a vector at this level, if its multiply-add rounds as the scalar one does.
+fn scalar_width(limit: sdf_core::Simd) -> Option<usize> {
+    // The square has one bit too many, so the sum shows whether it was rounded.
+    const FACTOR: f32 = 1.0 + 1.0 / 4096.0;
+    #[inline(always)]
+    fn probe<S: Simd>(simd: S) -> (usize, f32) {
+        (S::f32s::LEN, f32x4::splat(simd, FACTOR).mul_add(FACTOR, f32x4::splat(simd, -1.0))[0])
+    }
+    let (width, sum) = dispatch!(super::level_within(limit), simd => probe(simd));
+    (sum.to_bits() == FACTOR.scale_add(FACTOR, -1.0).to_bits()).then_some(width)
 }
 
 impl Layout {
@@ -87,7 +135,15 @@ impl Sliding {
     pub(crate) fn new<T: Sample>(taps: &[f32]) -> Self {
         let reversed: Vec<f32> = taps.iter().rev().copied().collect();
         let layouts = WIDTHS.map(|width| Layout::new(&reversed, width, T::PARTS));
-        Self { layouts: Box::new(layouts), history: taps.len().saturating_sub(1) }
+        let levels = [sdf_core::Simd::Baseline, sdf_core::Simd::Avx2, sdf_core::Simd::Avx512];
+        let terms = levels.map(|level| match scalar_width(level.min(sdf_core::Simd::detect())) {
+            Some(width) if taps.len() <= SHORT_TAPS => {
+                let Layout { plain, folded } = &layouts[(width / WIDTHS[0]).ilog2() as usize];
+                folded.terms(width, true).chain(plain.terms(width, false)).collect()
+            }
+            _ => Box::default(),
+        });
+        Self { layouts: Box::new(layouts), terms, history: taps.len().saturating_sub(1) }
     }
 
     #[inline]
@@ -96,7 +152,29 @@ impl Sliding {
     }
 
     /// Takes the parts of samples of the type that `new` was given.
+    ///
+    /// In a feedback loop a filter gets one sample at a time. That case is inlined into the loop.
+    #[inline(always)]
     pub(crate) fn filter(&self, x: &[f32], y: &mut [f32]) {
+        match self.terms.get(sdf_core::Simd::current() as usize) {
+            Some(terms) if y.len() <= 2 && !terms.is_empty() => {
+                for (part, y) in y.iter_mut().enumerate() {
+                    let mut sum = 0.0;
+                    for term in terms {
+                        let own = x[part + usize::from(term.own)];
+                        let sample =
+                            term.mirrored.map_or(own, |at| own + x[part + usize::from(at)]);
+                        sum = sample.scale_add(term.tap, sum);
+                    }
+                    *y = sum;
+                }
+            }
+            _ => self.filter_vectors(x, y),
+        }
+    }
+
+    #[inline(never)]
+    fn filter_vectors(&self, x: &[f32], y: &mut [f32]) {
         dispatch!(super::level(), simd => self.run(simd, x, y));
     }
 

@@ -21,10 +21,13 @@ const LATER_CALLS: usize = 64;
 const FIRINGS: u64 = 1024;
 /// Edges of a member, both sides together.
 pub(crate) const WIRES: usize = 64;
-/// Bytes of one local edge.
-const LOCAL_BYTES: usize = 1024;
-/// Bytes of all local edges, and likewise of all registers.
-pub(crate) const STACK_BYTES: usize = 16 << 10;
+/// Local edges are spread over this many variables. The optimiser loses track of what may overlap a
+/// variable that has a hundred uses, and then leaves it in memory.
+pub(crate) const BANKS: usize = 16;
+/// Bytes in each.
+pub(crate) const BANK_BYTES: usize = 1024;
+/// Bytes of all registers.
+pub(crate) const REGISTER_BYTES: usize = 16 << 10;
 /// The alignment of both.
 const STACK_ALIGN: usize = 64;
 /// The longest delay that is held in registers, in tokens and in bytes.
@@ -48,7 +51,7 @@ pub(crate) struct Group {
     pub passes: usize,
     /// Of blocks in a round, those of nested graphs included.
     pub calls: usize,
-    /// Bytes of local edges.
+    /// Bytes of local edges in the fullest bank.
     pub locals: usize,
     /// Bytes of registers, those of nested graphs included.
     pub registers: usize,
@@ -92,11 +95,12 @@ impl Member {
     pub const BLANK: Self = Self { fired: [0; PASSES + 1], registers: 0 };
 }
 
-/// Where the tokens of an edge lie in a fused loop. All are offsets in bytes.
+/// Where the tokens of an edge lie in a fused loop. Offsets are in bytes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Place {
-    /// Among the locals, or [`NONE`]. The tokens of its delay come first.
+    /// In its bank of locals, or [`NONE`]. The tokens of its delay come first.
     pub local: usize,
+    pub bank: usize,
     /// The register with the span that its consumer reads, or with the tokens of a local delay.
     pub reader: usize,
     /// The register with the span that its producer writes.
@@ -104,7 +108,7 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    pub const BLANK: Self = Self { local: NONE, reader: NONE, writer: NONE };
+    pub const BLANK: Self = Self { local: NONE, bank: 0, reader: NONE, writer: NONE };
 }
 
 /// What is asked of a layout.
@@ -134,7 +138,6 @@ pub(super) const fn lay_out(
     let fits = can_inline(nodes, edges, request, group.rounds)
         && order(nodes, edges, fired, request, &mut group)
         && place(nodes, edges, request, &mut group);
-    group.lean |= group.locals <= 4 * STACK_ALIGN;
 
     let mut node = request.start;
     while node < request.end {
@@ -251,6 +254,7 @@ const fn place(
     group: &mut Group,
 ) -> bool {
     let form = request.form as usize;
+    let banks = &mut [0; BANKS];
     let mut node = request.start;
     while node < request.end {
         let firings = nodes[node].repetitions / group.rounds;
@@ -269,7 +273,8 @@ const fn place(
         }
         let mut index = nodes[node].first_outlet;
         while index != NONE {
-            if edges[index].terminal == NONE && !place_outlet(edges, index, firings, request, group)
+            if edges[index].terminal == NONE
+                && !place_outlet(edges, index, firings, request, group, banks)
             {
                 return false;
             }
@@ -277,9 +282,17 @@ const fn place(
         }
         node += 1;
     }
+    let mut total = 0;
+    let mut bank = 0;
+    while bank < BANKS {
+        total += banks[bank];
+        group.locals = if banks[bank] > group.locals { banks[bank] } else { group.locals };
+        bank += 1;
+    }
+    group.lean |= total <= 4 * STACK_ALIGN;
     group.chunk >= group.tile
-        && group.locals * group.tile <= STACK_BYTES
-        && group.registers <= STACK_BYTES
+        && group.locals * group.tile <= BANK_BYTES
+        && group.registers <= REGISTER_BYTES
 }
 
 const fn place_outlet(
@@ -288,10 +301,11 @@ const fn place_outlet(
     firings: u64,
     request: Request,
     group: &mut Group,
+    banks: &mut [usize; BANKS],
 ) -> bool {
     let form = request.form as usize;
     let original = &edges[edges[index].original];
-    let shared = if original.delay == 0 { original.places[form].local } else { NONE };
+    let shared = if original.delay == 0 { original.places[form] } else { Place::BLANK };
     let edge = &mut edges[index];
     let tokens = firings * edge.produce;
     let size = edge.token.size;
@@ -304,19 +318,31 @@ const fn place_outlet(
         edge.places[form].reader = allot_span(group);
         edge.places[form].writer = allot_span(group);
         group.chunk = least(group.chunk, request.chunk_tokens.div_ceil(tokens) as usize);
-    } else if edge.delay == 0 && edge.original != index && shared != NONE {
-        edge.places[form].local = shared;
+    } else if edge.delay == 0 && edge.original != index && shared.local != NONE {
+        edge.places[form] = shared;
     } else {
         let bytes = (edge.delay + tokens) as u128 * size as u128;
-        if bytes > LOCAL_BYTES as u128 || edge.token.align > STACK_ALIGN {
+        if bytes > BANK_BYTES as u128 || edge.token.align > STACK_ALIGN {
             return false;
         }
-        edge.places[form].local = allot(&mut group.locals, bytes as usize, edge.token.align);
+        let bank = emptiest(banks);
+        edge.places[form].bank = bank;
+        edge.places[form].local = allot(&mut banks[bank], bytes as usize, edge.token.align);
         edge.places[form].reader =
             allot(&mut group.registers, edge.delay as usize * size, edge.token.align);
         group.lean &= tokens == edge.produce || tokens == edge.consume;
     }
     true
+}
+
+const fn emptiest(banks: &[usize; BANKS]) -> usize {
+    let mut best = 0;
+    let mut bank = 1;
+    while bank < BANKS && banks[best] > 0 {
+        best = if banks[bank] < banks[best] { bank } else { best };
+        bank += 1;
+    }
+    best
 }
 
 const fn allot_span(group: &mut Group) -> usize {

@@ -47,6 +47,8 @@ pub(crate) struct Fifo {
     len: usize,
     /// Where the room that was last given out starts.
     writing: usize,
+    /// How many tokens can pass through from there with nothing to wrap or copy. Other uses make it 0.
+    clear: usize,
     shape: Shape,
     /// Whether the present frame reads this edge from the caller's slice, history and all.
     pub in_place: bool,
@@ -78,7 +80,7 @@ impl Fifo {
         let slots = end.checked_add(overhang.min(end)).expect(TOO_LARGE);
         let len = shape.history + delay;
         let store = Tokens::new(token, slots, len);
-        Self { store, end, start: 0, len, writing: 0, shape, in_place: false }
+        Self { store, end, start: 0, len, writing: 0, clear: 0, shape, in_place: false }
     }
 
     #[inline(always)]
@@ -120,6 +122,7 @@ impl Fifo {
     pub fn open_sized(&mut self, reads: usize, writes: usize, size: usize) -> Cursor {
         let seen = self.shape.history + reads;
         assert!(seen <= self.len + writes, "a block was fired without its tokens");
+        self.clear = 0;
         self.writing = self.start + self.len;
         if self.writing + writes > self.end {
             if self.writing >= self.end && seen <= self.len && self.is_ring() {
@@ -162,28 +165,57 @@ impl Fifo {
     pub fn commit(&mut self, count: usize) {
         assert!(self.len + count <= self.end);
         self.len += count;
-        self.mirror_written(count);
-    }
-
-    /// Commits and consumes as many as were opened for both.
-    #[inline(always)]
-    pub fn pass(&mut self, count: usize) {
-        self.start += count;
-        if self.start >= self.end {
-            self.start -= self.end;
-        }
-        self.mirror_written(count);
-    }
-
-    #[inline(always)]
-    fn mirror_written(&mut self, count: usize) {
         if self.writing < self.store.len() - self.end || self.writing + count > self.end {
             self.mirror(self.writing, count);
         }
     }
 
+    /// Opens it for a loop that writes as many tokens as it reads. [`Fifo::pass`] must follow.
+    #[inline(always)]
+    pub fn open_through(&mut self, count: usize, size: usize) -> Cursor {
+        if count > self.clear {
+            self.find_clear(count);
+        }
+        let read = self.store.span().at(self.start + self.shape.history, count, size);
+        Cursor {
+            read: Span { history: self.shape.history, ..read },
+            write: self.store.span().at(self.writing, count, size),
+        }
+    }
+
+    #[inline(never)]
+    fn find_clear(&mut self, count: usize) {
+        self.open(count, count);
+        if self.writing >= self.store.len() - self.end && self.writing < self.end {
+            // A reader that has yet to wrap cannot catch up with a writer that has.
+            let readable = if self.writing < self.start { self.waiting() } else { usize::MAX };
+            let ends = (self.end - self.writing).min(self.end - self.start) - 1;
+            let in_store = self.store.len() - self.start - self.shape.history;
+            self.clear = ends.min(in_store).min(readable).min(self.end - self.len);
+        }
+    }
+
+    /// Commits and consumes the tokens of [`Fifo::open_through`].
+    #[inline(always)]
+    pub fn pass(&mut self, count: usize) {
+        if count <= self.clear {
+            self.clear -= count;
+            self.start += count;
+            self.writing += count;
+        } else {
+            self.pass_and_wrap(count);
+        }
+    }
+
+    #[inline(never)]
+    fn pass_and_wrap(&mut self, count: usize) {
+        self.commit(count);
+        self.consume(count);
+    }
+
     #[inline(always)]
     pub fn consume(&mut self, count: usize) {
+        self.clear = 0;
         self.len = self.len.checked_sub(count).expect("more tokens were consumed than wait");
         self.start += count;
         if self.len == 0 {
@@ -204,6 +236,7 @@ impl Fifo {
         {
             self.make_room(0, tokens.len);
         }
+        self.clear = 0;
         self.len += tokens.len;
         // SAFETY: the caller vouches for the tokens.
         unsafe { self.overwrite(self.len - tokens.len, tokens) };
@@ -238,6 +271,7 @@ impl Fifo {
             if end > self.end || (!self.is_ring() && self.start + end > self.end) {
                 self.make_room(0, more);
             }
+            self.clear = 0;
             self.len = end;
         }
         for piece in other.pieces(range) {
@@ -250,6 +284,7 @@ impl Fifo {
     /// Starts again at the front, with `len` tokens of unspecified value.
     pub fn restart(&mut self, len: usize) {
         assert!(len <= self.end);
+        self.clear = 0;
         self.start = 0;
         self.len = len;
     }
@@ -333,7 +368,7 @@ mod tests {
         #[test]
         fn equals_a_queue_and_never_grows_while_it_has_room(
             (history, delay, room) in (0..30usize, 0..40usize, 1..12usize),
-            steps in vec((0..4u8, 1..14usize), 0..200),
+            steps in vec((0..7usize, 1..14usize), 0..200),
         ) {
             let shape = Shape { history, capacity: delay + room, burst: room };
             let mut fifo = Fifo::new(TokenInfo::of::<u32>(), shape, delay);
@@ -341,7 +376,7 @@ mod tests {
             let mut next = 1..;
             let mut overfilled = false;
             for (kind, count) in steps {
-                let (reads, writes) = [(count, 0), (0, count), (count, count), (0, count)][usize::from(kind)];
+                let (reads, writes) = [(count, 0), (0, count), (count, count), (0, count)][if kind > 3 { 2 } else { kind }];
                 let goes_through = history + reads > queue.len();
                 if goes_through && writes == 0 {
                     continue;
@@ -356,7 +391,7 @@ mod tests {
                     unsafe { fifo.push(Span::input(&tokens)) };
                     continue;
                 }
-                let Cursor { read, write } = fifo.open(reads, writes);
+                let Cursor { read, write } = if kind > 3 { fifo.open_through(count, 4) } else { fifo.open(reads, writes) };
                 let window = Span::new(read.start.wrapping_sub(4 * history), history + reads);
                 // SAFETY: the spans were just opened, for tokens of this type.
                 let seen = unsafe {
@@ -364,8 +399,12 @@ mod tests {
                     window.typed::<u32>()
                 };
                 prop_assert_eq!(seen, &queue.make_contiguous()[..history + reads]);
-                fifo.commit(writes);
-                fifo.consume(reads);
+                if kind > 3 {
+                    fifo.pass(count);
+                } else {
+                    fifo.commit(writes);
+                    fifo.consume(reads);
+                }
                 queue.drain(..reads);
                 prop_assert!(overfilled || fifo.shape == shape);
             }

@@ -24,8 +24,6 @@ pub fn blocks_struct(context: &Context<'_>) -> TokenStream {
     let where_clause = &generics.where_clause;
     quote! {
         #[allow(dead_code, missing_docs, missing_debug_implementations, missing_copy_implementations, non_snake_case, clippy::all, clippy::pedantic)]
-        // Neighbours in the graph then tend to lie together, which a fused loop makes use of.
-        #[repr(C)]
         pub struct __Blocks #generics #where_clause { #(#fields,)* #marker }
     }
 }

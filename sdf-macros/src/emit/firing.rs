@@ -71,10 +71,8 @@ impl Target<'_> {
         let mut call = quote!(#callee(#(#arguments),*));
         if signature.fallible {
             let counts = signature.inputs().is_empty() && !signature.is_sliced();
-            call = checked(
-                &call,
-                &counts.then(|| quote!(#ports.fail_after(#at);)).unwrap_or_default(),
-            );
+            let on_error = if counts { quote!(#ports.fail_after(#at);) } else { quote!() };
+            call = checked(&call, &on_error);
         }
         let ok = quote!(::core::result::Result::Ok);
         let body = match (signature.is_sliced(), signature.ending) {

@@ -4,12 +4,15 @@
 use core::{mem::offset_of, ptr};
 
 use super::{
-    RUNS,
+    OWNED,
     site::{Action, Site, Source, Wire},
     walk::Function,
 };
 use crate::{
-    analysis::{NONE, layout::WIRES},
+    analysis::{
+        NONE,
+        layout::{BANKS, WIRES},
+    },
     block::{Ports, Span},
     error::Error,
     handle::Stop,
@@ -20,15 +23,15 @@ use crate::{
 /// the conditions of [`Kernel`](super::Kernel), and the phases follow the layout of that graph.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
-    /// The start of each run, and then that of the whole struct of blocks.
-    pub blocks: [*mut u8; RUNS + 1],
+    /// Each block that the loop owns, and then the whole struct of blocks.
+    pub blocks: [*mut u8; OWNED + 1],
     /// Null in a stateless nested graph that needs no scratch space.
     pub frame: *mut Frame,
     pub stop: &'a Stop,
     /// The inputs and then the outputs.
     pub terminals: &'a [Span],
     pub registers: *mut u8,
-    pub locals: *mut u8,
+    pub locals: [*mut u8; BANKS],
     /// The rounds of the present chunk.
     pub chunk: usize,
     /// The present round, counted from the start of the chunk and from that of the terminals.
@@ -90,8 +93,9 @@ impl<'a> Context<'a> {
     /// That many tokens of a local edge, from number `first` on.
     #[inline(always)]
     fn local(&self, wire: &Wire, tile: usize, first: usize, len: usize) -> Span {
-        let offset = if let Source::Local(offset) = wire.source { offset * tile } else { 0 };
-        let span = Span::new(self.locals.wrapping_add(offset), 0).at(first, len, wire.token.size);
+        let Source::Local(bank, offset) = wire.source else { unreachable!("the edge is local") };
+        let start = self.locals[bank].wrapping_add(offset * tile);
+        let span = Span::new(start, 0).at(first, len, wire.token.size);
         Span { blank: true, ..span }
     }
 
@@ -106,7 +110,7 @@ impl<'a> Context<'a> {
     ) -> Span {
         let len = site.firings * tile * wire.rate;
         let (span, round) = match source {
-            Source::Local(_) => return self.local(wire, tile, site.first * wire.rate, len),
+            Source::Local(..) => return self.local(wire, tile, site.first * wire.rate, len),
             Source::Terminal(terminal) => {
                 (Span { history: 0, ..self.terminals[terminal] }, self.position)
             }
@@ -151,7 +155,7 @@ impl<'a> Context<'a> {
                 self.set_stream(register, fifo.open_sized(count, 0, size).read);
             }
             Source::Stream(register) => {
-                let cursor = fifo.open_sized(count, count, size);
+                let cursor = fifo.open_through(count, size);
                 self.set_stream(register, cursor.read);
                 self.set_stream(wire.writer, cursor.write);
             }
@@ -270,7 +274,7 @@ impl<'a> Context<'a> {
 
     #[inline(always)]
     fn block<const N: usize>(&self, site: &Site<N>) -> *mut u8 {
-        self.blocks[site.run].wrapping_add(site.offset)
+        self.blocks[site.pointer].wrapping_add(site.offset)
     }
 
     /// The context of the nested graph at this site, but for its terminals.
@@ -286,7 +290,7 @@ impl<'a> Context<'a> {
             ptr::null_mut()
         };
         Context {
-            blocks: [graph.wrapping_add(site.blocks); RUNS + 1],
+            blocks: [graph.wrapping_add(site.blocks); OWNED + 1],
             frame,
             terminals: &[],
             registers: self.registers.wrapping_add(site.registers),

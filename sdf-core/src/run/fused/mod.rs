@@ -11,7 +11,7 @@ mod member;
 mod site;
 mod walk;
 
-use core::{marker::PhantomData, mem::MaybeUninit, ptr};
+use core::{marker::PhantomData, mem::MaybeUninit, ptr, slice};
 
 use self::{
     member::Context,
@@ -19,7 +19,10 @@ use self::{
 };
 use super::frame::Frame;
 use crate::{
-    analysis::{NONE, Node, TILE, keeps_state, layout::STACK_BYTES},
+    analysis::{
+        NONE, TILE, keeps_state,
+        layout::{BANKS, REGISTER_BYTES},
+    },
     block::Span,
     error::Error,
     handle::Stop,
@@ -66,7 +69,7 @@ impl Kernel {
 
     /// Only the function that a const ends up holding is compiled.
     const fn of<S: Scope>() -> Self {
-        Self(if S::GROUP.registers <= 1024 { run::<S, 1024> } else { run::<S, STACK_BYTES> })
+        Self(if S::GROUP.registers <= 1024 { run::<S, 1024> } else { run::<S, REGISTER_BYTES> })
     }
 }
 
@@ -74,96 +77,67 @@ impl Kernel {
 #[repr(align(64))]
 struct Stack<const BYTES: usize>([u8; BYTES]);
 
-/// Stretches of the struct of blocks that a loop takes by `&mut`.
-const RUNS: usize = 3;
+/// The most blocks that a loop takes as `&mut` arguments. That tells the optimiser that no edge
+/// overlaps them, so it keeps their state in registers. Further blocks are only slower.
+const OWNED: usize = 16;
 
-/// The start and the end of each.
-type Runs = [(usize, usize); RUNS];
+/// Where a block lies in the struct of blocks.
+#[derive(Clone, Copy)]
+struct Extent {
+    node: usize,
+    offset: usize,
+    size: usize,
+}
 
-/// The bytes of some members of a group. As a `&mut` argument, they tell the optimiser that no edge
-/// overlaps them, so it keeps the blocks' state in registers.
-type Run<'a> = &'a mut [MaybeUninit<u8>];
+impl Extent {
+    const NONE: Self = Self { node: NONE, offset: 0, size: 0 };
+}
 
-/// The starts and ends of up to [`RUNS`] stretches that hold stateful members and no block outside
-/// the group, which another thread might be firing. Members outside them are only slower.
-const fn runs(plan: &Plan, start: usize, end: usize) -> Runs {
-    let nodes = plan.nodes();
-    let mut runs = [(0, 0); RUNS];
+type Owned = [Extent; OWNED];
+
+/// The blocks that the group of these nodes takes by `&mut`, stateful ones first. A group that
+/// keeps no state takes none, as several threads may run it at once.
+const fn owned(plan: &Plan, start: usize, end: usize) -> Owned {
+    let mut owned = [Extent::NONE; OWNED];
     let mut count = 0;
-    let mut node = start;
-    while node < end && count < RUNS && keeps_state(nodes, plan.buffers(), start, end) {
-        let spec = &nodes[node].spec;
-        if spec.info.stateful && spec.size > 0 && run_of(&runs, spec.offset) == RUNS {
-            runs[count] = run_around(nodes, start, end, spec.offset);
+    let mut turn = 0;
+    let turns =
+        if keeps_state(plan.nodes(), plan.buffers(), start, end) { 2 * (end - start) } else { 0 };
+    while turn < turns && count < OWNED {
+        let node = start + turn % (end - start);
+        let spec = &plan.nodes()[node].spec;
+        if spec.size > 0 && spec.info.stateful == (turn < end - start) {
+            owned[count] = Extent { node, offset: spec.offset, size: spec.size };
             count += 1;
         }
-        node += 1;
+        turn += 1;
     }
-    runs
+    owned
 }
 
-const fn run_around(nodes: &[Node], start: usize, end: usize, offset: usize) -> (usize, usize) {
-    let mut floor = 0;
-    let mut ceiling = usize::MAX;
-    let mut node = 0;
-    while node < nodes.len() {
-        let other = &nodes[node].spec;
-        if (node < start || node >= end) && other.size > 0 {
-            if other.offset < offset && other.offset + other.size > floor {
-                floor = other.offset + other.size;
-            } else if other.offset > offset && other.offset < ceiling {
-                ceiling = other.offset;
-            }
-        }
-        node += 1;
-    }
-    let mut last = offset;
-    let mut node = start;
-    while node < end {
-        let member = &nodes[node].spec;
-        if member.offset < ceiling && member.size > 0 && member.offset + member.size > last {
-            last = member.offset + member.size;
-        }
-        node += 1;
-    }
-    (floor, last)
-}
-
-/// The run that holds this byte, or [`RUNS`].
-const fn run_of(runs: &Runs, offset: usize) -> usize {
-    let mut run = 0;
-    while run < RUNS && !(runs[run].0 <= offset && offset < runs[run].1) {
-        run += 1;
-    }
-    run
-}
-
-/// Defines the loop for one level of vector instructions. Its arguments must stay real arguments.
+/// Defines the loop for one level of vector instructions.
 macro_rules! level {
-    ($(#[$attribute:meta])* $name:ident, $tile:expr $(, $wrap:path)?) => {
+    ([$($block:ident)*] $(#[$attribute:meta])* $name:ident, $tile:expr $(, $wrap:path)?) => {
         level! { @wrap [$($wrap)?]
             $(#[$attribute])*
             #[allow(clippy::too_many_arguments)]
             fn $name<S: Scope, const REGISTERS: usize>(
-                first_run: Run<'_>,
                 frame: &mut Frame,
                 terminals: &[Span],
-                rounds: usize,
                 first: usize,
+                rounds: usize,
                 stop: &Stop,
                 blocks: *mut u8,
-                second_run: Run<'_>,
-                third_run: Run<'_>,
+                $($block: &mut [MaybeUninit<u8>],)*
             ) -> Result<(), Error> {
                 let mut registers = MaybeUninit::<Stack<REGISTERS>>::uninit();
-                let runs = [first_run.as_mut_ptr(), second_run.as_mut_ptr(), third_run.as_mut_ptr()];
                 let context = Context {
-                    blocks: [runs[0].cast(), runs[1].cast(), runs[2].cast(), blocks],
+                    blocks: [$($block.as_mut_ptr().cast(),)* blocks],
                     frame,
                     stop,
                     terminals,
                     registers: registers.as_mut_ptr().cast(),
-                    locals: ptr::null_mut(),
+                    locals: [ptr::null_mut(); BANKS],
                     chunk: 0,
                     round: 0,
                     position: first,
@@ -176,54 +150,45 @@ macro_rules! level {
     (@wrap [$wrap:path] $function:item) => { $wrap! { $function } };
 }
 
-level!(
-    #[inline(never)]
-    baseline,
-    TILE
-);
-level!(
-    #[inline]
-    avx2,
-    TILE,
-    simd::avx2
-);
-level!(
-    #[inline]
-    avx512,
-    2 * TILE,
-    simd::avx512
-);
+macro_rules! levels {
+    ($($index:literal $block:ident)*) => {
+        level!([$($block)*] #[inline(never)] baseline, TILE);
+        level!([$($block)*] #[inline] avx2, TILE, simd::avx2);
+        level!([$($block)*] #[inline] avx512, 2 * TILE, simd::avx512);
 
-/// See [`Kernel`].
-#[inline(always)]
-unsafe fn run<S: Scope, const REGISTERS: usize>(
-    blocks: *mut u8,
-    frame: &mut Frame,
-    stop: &Stop,
-    terminals: &[Span],
-    first: usize,
-    rounds: usize,
-) -> Result<(), Error> {
-    let run = |index: usize| {
-        let (start, end) = S::RUNS[index];
-        ptr::slice_from_raw_parts_mut(blocks.wrapping_add(start).cast(), end - start)
-    };
-    let level = if simd::HAS_LEVELS { Simd::current() } else { Simd::Baseline };
-    // SAFETY: the runs are disjoint parts of the struct of blocks that hold only members of a group
-    // with state, which are the caller's alone. `Simd::current` is no more than the CPU has.
-    unsafe {
-        let (a, b, c) = (&mut *run(0), &mut *run(1), &mut *run(2));
-        match level {
-            Simd::Avx512 if const { simd::HAS_LEVELS } => {
-                avx512::<S, REGISTERS>(a, frame, terminals, rounds, first, stop, blocks, b, c)
+        /// See [`Kernel`].
+        #[cfg_attr(optimized, inline(always))]
+        unsafe fn run<S: Scope, const REGISTERS: usize>(
+            blocks: *mut u8,
+            frame: &mut Frame,
+            stop: &Stop,
+            terminals: &[Span],
+            first: usize,
+            rounds: usize,
+        ) -> Result<(), Error> {
+            let owned: &Owned = const { &S::OWNED };
+            let level = if simd::HAS_LEVELS { Simd::current() } else { Simd::Baseline };
+            // SAFETY: the owned blocks are distinct members of a group that keeps state, so they are
+            // the caller's alone. `Simd::current` is no more than the CPU has.
+            unsafe {
+                $(let $block = slice::from_raw_parts_mut(
+                    blocks.add(owned[$index].offset).cast(),
+                    owned[$index].size,
+                );)*
+                if const { simd::HAS_LEVELS } {
+                    if level == Simd::Avx512 {
+                        return avx512::<S, REGISTERS>(frame, terminals, first, rounds, stop, blocks, $($block),*);
+                    } else if level == Simd::Avx2 {
+                        return avx2::<S, REGISTERS>(frame, terminals, first, rounds, stop, blocks, $($block),*);
+                    }
+                }
+                baseline::<S, REGISTERS>(frame, terminals, first, rounds, stop, blocks, $($block),*)
             }
-            Simd::Avx2 if const { simd::HAS_LEVELS } => {
-                avx2::<S, REGISTERS>(a, frame, terminals, rounds, first, stop, blocks, b, c)
-            }
-            _ => baseline::<S, REGISTERS>(a, frame, terminals, rounds, first, stop, blocks, b, c),
         }
-    }
+    };
 }
+
+levels!(0 a 1 b 2 c 3 d 4 e 5 f 6 g 7 h 8 i 9 j 10 k 11 l 12 m 13 n 14 o 15 p);
 
 /// The loop of `S` at a level whose tiles have at most `WIDEST` rounds.
 struct Loop<S, const WIDEST: usize>(PhantomData<S>);

@@ -3,7 +3,7 @@
 //! A site holds no reference to the plan. rustc walks all that a const can reach, for each const
 //! anew, so that would make the build time of a graph grow with the square of its size.
 
-use super::{RUNS, Runs, run_of};
+use super::{OWNED, Owned};
 use crate::{
     analysis::{Edge, Form, NONE, layout::Group},
     block::{Fire, TokenInfo},
@@ -27,8 +27,8 @@ pub(super) struct Visit {
 pub(super) enum Source {
     /// In the slice of this input or output.
     Terminal(usize),
-    /// At this offset among the locals.
-    Local(usize),
+    /// In this bank of locals, at this offset.
+    Local(usize, usize),
     /// In the span that this register holds.
     Stream(usize),
 }
@@ -85,7 +85,7 @@ pub(super) struct Site<const N: usize> {
     pub firings: usize,
     pub per_round: usize,
     /// The pointer of the context that leads to the block, and the offset from there.
-    pub run: usize,
+    pub pointer: usize,
     pub offset: usize,
     pub stateful: bool,
     pub scratch: bool,
@@ -163,7 +163,7 @@ impl Visit {
             token: edge.token,
             rate: if is_input { edge.consume } else { edge.produce } as usize,
             source: match edge.terminal {
-                NONE if is_local => Source::Local(place.local),
+                NONE if is_local => Source::Local(place.bank, place.local),
                 NONE => Source::Stream(if is_input { place.reader } else { place.writer }),
                 terminal => Source::Terminal(terminal),
             },
@@ -179,14 +179,17 @@ impl Visit {
         }
     }
 
-    pub const fn site<const N: usize>(&self, runs: &Runs) -> Site<N> {
+    pub const fn site<const N: usize>(&self, owned: &Owned) -> Site<N> {
         let index = self.node();
         let node = &self.plan.nodes()[index];
         let edges = self.plan.buffers();
         let info = node.spec.info;
         let first = self.fired(self.pass());
         let firings = self.fired(self.pass() + 1) - first;
-        let run = run_of(runs, node.spec.offset);
+        let mut pointer = 0;
+        while pointer < OWNED && owned[pointer].node != index {
+            pointer += 1;
+        }
         let nodes = self.plan.nodes().len();
         let mut site = Site {
             name: node.spec.name,
@@ -204,8 +207,8 @@ impl Visit {
             first,
             firings,
             per_round: self.fired(self.group.passes),
-            run,
-            offset: node.spec.offset - if run < RUNS { runs[run].0 } else { 0 },
+            pointer,
+            offset: if pointer < OWNED { 0 } else { node.spec.offset },
             stateful: info.stateful,
             scratch: info.scratch,
             blocks: if let Some(nested) = info.nested() { nested.blocks } else { 0 },

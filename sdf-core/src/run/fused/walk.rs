@@ -8,15 +8,15 @@
 use core::{marker::PhantomData, mem::MaybeUninit};
 
 use super::{
-    Planned, RUNS, Runs, Stack,
+    Extent, OWNED, Owned, Planned, Stack,
     member::Context,
-    runs,
+    owned,
     site::{Site, Visit},
 };
 use crate::{
     analysis::{
         Form,
-        layout::{Group, STACK_BYTES, WIRES, wires},
+        layout::{BANK_BYTES, Group, WIRES, wires},
     },
     error::Error,
     plan::Plan,
@@ -34,7 +34,7 @@ pub(super) trait Scope {
         Form::Step => Group::or_none(Self::Graph::PLAN.nodes()[Self::START].group),
         Form::Whole => Group::or_none(Self::Graph::PLAN.summary().whole),
     };
-    const RUNS: Runs = runs(Self::Graph::PLAN, Self::START, Self::GROUP.end);
+    const OWNED: Owned = owned(Self::Graph::PLAN, Self::START, Self::GROUP.end);
 }
 
 /// The group from node `START` of `G`.
@@ -69,7 +69,7 @@ impl<S: Scope, R: Stretch> Scope for Inside<S, R> {
     type Graph = Self;
     const FORM: Form = Form::Whole;
     const START: usize = 0;
-    const RUNS: Runs = [(0, 0); RUNS];
+    const OWNED: Owned = [Extent::NONE; OWNED];
 }
 
 /// What is done for each member.
@@ -134,15 +134,21 @@ pub(super) const fn round<S: Scope, const TILE: usize>() -> Function {
     fn with_locals<S: Scope, const TILE: usize, const BYTES: usize>(
         context: &Context<'_>,
     ) -> Result<(), Error> {
-        let mut locals = MaybeUninit::<Stack<BYTES>>::uninit();
-        let context = &Context { locals: locals.as_mut_ptr().cast(), ..*context };
+        macro_rules! banks {
+            ($locals:ident = $($bank:ident)*) => {
+                $(let mut $bank = MaybeUninit::<Stack<BYTES>>::uninit();)*
+                let $locals = [$($bank.as_mut_ptr().cast()),*];
+            };
+        }
+        banks!(locals = a b c d e f g h i j k l m n o p);
+        let context = &Context { locals, ..*context };
         (const { visit_all::<S, Round<TILE>>() })(context)
     }
 
-    match S::GROUP.locals * TILE {
-        ..=256 => with_locals::<S, TILE, 256>,
-        257..=2048 => with_locals::<S, TILE, 2048>,
-        _ => with_locals::<S, TILE, STACK_BYTES>,
+    if S::GROUP.locals * TILE <= 64 {
+        with_locals::<S, TILE, 64>
+    } else {
+        with_locals::<S, TILE, BANK_BYTES>
     }
 }
 
@@ -215,7 +221,7 @@ impl<S: Scope, P: Phase, R: Stretch> Walk<S, P, R> {
 struct SiteOf<S, R, const N: usize>(PhantomData<(S, R)>);
 
 impl<S: Scope, R: Stretch, const N: usize> SiteOf<S, R, N> {
-    const SITE: &'static Site<N> = &visit::<S>(R::FIRST).site(&S::RUNS);
+    const SITE: &'static Site<N> = &visit::<S>(R::FIRST).site(&S::OWNED);
 }
 
 #[inline(always)]
