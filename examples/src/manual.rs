@@ -20,6 +20,7 @@ pages! {
     real_time "../../docs/real-time.md"
     schedules "../../docs/schedules.md"
     tutorial "../../docs/tutorial.md"
+    upgrading "../../docs/upgrading.md"
     writing_blocks "../../docs/writing-blocks.md"
 }
 
