@@ -81,6 +81,49 @@ sdf_graph! {
         a -> b -> c -> d -> e -> f -> g -> h;
     }
 
+    graph Discards {
+        input x: f32;
+        output y: f32;
+        fn split(x: f32) -> (f32, [f32; 1024]) { (x, [x; 1024]) }
+        x -> split;
+        split.0 -> y;
+        split.1 -> _;
+    }
+
+    #[schedule(relay, cores = 2)]
+    graph Adder {
+        input a: f32;
+        input b: f32;
+        output y: f32;
+        #[weight(100_000)] fn add(a: [f32; 3], b: f32) -> f32 { a[0] + b }
+        #[weight(100_000)] fn swap(x: [f32; 2]) -> [f32; 2] { [x[1], x[0]] }
+        a -> add.a;
+        b -> add.b;
+        add -> swap -> y;
+    }
+
+    graph Nests(made: Adder) {
+        input x: f32;
+        output y: f32;
+        fn thrice(x: f32) -> [f32; 3] { [x; 3] }
+        let made: Adder = made;
+        let own: Adder = Adder::new();
+        x -> thrice -> made.a;
+        thrice -> own.a;
+        x -> made.b;
+        made -> own.b;
+        own -> y;
+    }
+
+    graph Echo {
+        input x: f32;
+        output y: f32;
+        fn mix(x: f32, late: f32) -> f32 { x + late }
+        x -> mix.x;
+        mix -> delay(480_000) -> mix.late;
+        mix -> y;
+    }
+
     #[schedule(relay)]
     graph AnyCores {
         #[weight(1)] fn a() -> u8 { 0 }
@@ -135,7 +178,33 @@ fn workers() -> usize {
         .count()
 }
 
+fn no_allocation_after_a_rebalance_or_within_the_lead_of_push() {
+    let mut graph = Adder::new();
+    graph.rebalance();
+    (0..20).for_each(|_| graph.push((&[0.0; 6], &[0.0; 2]), |_| {}).unwrap());
+    assert!(graph.plan().is_measured() && graph.plan().batch() > Adder::PLAN.batch());
+    let batch = usize::try_from(graph.plan().batch()).unwrap();
+    let x = vec![0.0; 60 * batch];
+    let (bytes, ()) = bytes_allocated(|| {
+        graph.push((&x[..5], &x[..1]), |_| {}).unwrap();
+        for _ in 0..5 {
+            graph.push((&x[..6 * batch], &[]), |_| {}).unwrap();
+            graph.push((&x[..54 * batch], &x[..20 * batch]), |_| {}).unwrap();
+        }
+    });
+    assert_eq!(bytes, 0);
+}
+
+fn buffers_are_as_large_as_the_plan_says() {
+    let (bytes, _) = bytes_allocated(Discards::new);
+    assert!(Discards::PLAN.buffer_tokens() >= 1024 && bytes < 300_000, "{bytes}");
+    let (bytes, _) = bytes_allocated(Echo::new);
+    assert!(bytes < 4 * 480_000 * 21 / 20, "{bytes}");
+}
+
 fn main() {
+    no_allocation_after_a_rebalance_or_within_the_lead_of_push();
+    buffers_are_as_large_as_the_plan_says();
     steady_running_allocates_nothing!(sequential);
     steady_running_allocates_nothing!(memory);
     steady_running_allocates_nothing!(otac, cores = 3, batch = 100);
@@ -169,6 +238,7 @@ fn main() {
     {
         assert_eq!(workers(), 7);
         drop(graph);
+        let _nests = Nests::new(Adder::new());
         // The kernel lists a thread for a moment after it has been joined.
         assert!((0..1000).any(|_| workers() == 0 || {
             thread::sleep(std::time::Duration::from_millis(1));

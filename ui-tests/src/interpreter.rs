@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::{
     hashing::{self, Trace},
-    model::{Model, Role, gcd},
+    model::{Halt, Model, Role, gcd},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub struct Observed {
     pub outputs: Vec<Vec<u32>>,
     /// For each channel that has any.
     pub leftovers: Vec<u64>,
+    /// Whether the run returned the error of a source. Then there is no report of leftovers.
+    pub failed: bool,
 }
 
 /// The least solution of the balance equations of a connected model.
@@ -152,9 +154,19 @@ pub fn run(model: &Model, iterations: usize, lengths: &[usize]) -> Observed {
         };
         made.saturating_sub(fired[channel.to] * channel.consume) as u64
     });
+    // A failure counts if it comes strictly before every end.
+    let fails = |actor: &usize| model.actors[*actor].halt == Halt::Fails;
+    let place = |actor: usize| Some((limits[actor]?, counts[actor]));
+    let ends =
+        || (0..counts.len()).filter(|it| !fails(it)).filter_map(place).chain([(iterations, 1)]);
+    let failed = (0..counts.len())
+        .filter(fails)
+        .filter_map(place)
+        .any(|(limit, count)| ends().all(|(end, other)| limit * other < end.saturating_mul(count)));
     Observed {
+        failed,
         traces: observed_blocks(model).map(|actor| traces[actor].read()).collect(),
-        leftovers: leftovers.filter(|&tokens| tokens > 0).collect(),
+        leftovers: leftovers.filter(|&tokens| tokens > 0 && !failed).collect(),
         outputs: model
             .with_role(Role::Output)
             .into_iter()

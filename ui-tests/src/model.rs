@@ -4,6 +4,8 @@
 pub struct Model {
     pub actors: Vec<Actor>,
     pub channels: Vec<Channel>,
+    /// Sets of blocks that are written as nested graphs. That changes nothing that a run shows.
+    pub nests: Vec<Vec<usize>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,7 +25,20 @@ pub struct Actor {
     pub has_state: bool,
     /// For a source that ends: its firings.
     pub limit: Option<u64>,
+    /// What it does then.
+    pub halt: Halt,
+    /// For such a source: the most firings that it does in a call, if it returns counts.
+    pub burst: Option<usize>,
     pub weight: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Halt {
+    #[default]
+    Ends,
+    Fails,
+    /// It asks the graph to stop, and ends.
+    Stops,
 }
 
 /// The inputs of an actor are its channels, in their order here.

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::{
     interpreter::{self, Verdict},
-    model::{Channel, Model, Role, gcd},
+    model::{Channel, Halt, Model, Role, gcd},
 };
 
 /// What kind of graph to make.
@@ -36,6 +36,78 @@ pub fn live(rng: &mut Rng, kind: Kind) -> Model {
         backward.for_each(|channel| channel.delay += rng.usize(..2));
     }
     model
+}
+
+/// Lets the sources that end also fail, give short counts, or stop the graph. Some end at one place.
+pub fn vary_endings(rng: &mut Rng, model: &mut Model) {
+    let counts = interpreter::repetitions(model).expect("the model is consistent");
+    let sources: Vec<usize> =
+        (0..counts.len()).filter(|&it| model.actors[it].limit.is_some()).collect();
+    let tie = rng.bool().then(|| rng.u64(..30));
+    for &source in &sources {
+        let actor = &mut model.actors[source];
+        // Where a stop takes effect on another source is not fixed.
+        let halts = [Halt::Ends, Halt::Fails, Halt::Fails, Halt::Stops];
+        actor.halt = halts[rng.usize(..if sources.len() == 1 { 4 } else { 3 })];
+        actor.burst = rng.bool().then(|| rng.usize(1..20));
+        actor.limit = tie.map(|iterations| iterations * counts[source] as u64).or(actor.limit);
+    }
+}
+
+/// Nests up to two sets of blocks, where that leaves the graph live. A nested graph fires whole
+/// iterations, so the sources are made to end after whole ones.
+pub fn nest(rng: &mut Rng, model: &mut Model) {
+    let counts = interpreter::repetitions(model).expect("the model is consistent");
+    for (actor, &count) in model.actors.iter_mut().zip(&counts) {
+        actor.limit = actor.limit.map(|limit| limit - limit % count as u64);
+    }
+    let blocks = model.with_role(Role::Block);
+    for _ in 0..12 {
+        let is_free =
+            |actor: &usize| blocks.contains(actor) && !model.nests.concat().contains(actor);
+        let mut set = Vec::from_iter(rng.choice(blocks.iter().copied()).filter(is_free));
+        for _ in 0..rng.usize(..20) {
+            let Channel { from, to, .. } = model.channels[rng.usize(..model.channels.len())];
+            if set.contains(&from) != set.contains(&to) && is_free(&from) && is_free(&to) {
+                set.push(if set.contains(&from) { to } else { from });
+            }
+        }
+        if !set.is_empty() && set.len() < model.actors.len() && model.nests.len() < 2 {
+            model.nests.push(set);
+            if interpreter::verdict(&collapsed(model, &counts)) != Verdict::Live {
+                model.nests.pop();
+            }
+        }
+    }
+}
+
+/// The outer graph, with each nested one as a single actor.
+fn collapsed(model: &Model, counts: &[usize]) -> Model {
+    let mut outer = Model::default();
+    let nests: Vec<usize> = model.nests.iter().map(|_| outer.add(Role::Block)).collect();
+    // For each actor, what stands for it and how often it fires in one firing of that.
+    let mut stand_in = |actor: usize| match model.nests.iter().position(|set| set.contains(&actor))
+    {
+        Some(nest) => {
+            let firings = model.nests[nest].iter().fold(0, |all, &it| gcd(all, counts[it]));
+            (nests[nest], counts[actor] / firings)
+        }
+        None => (outer.add(Role::Block), 1),
+    };
+    let stand_ins: Vec<(usize, usize)> = (0..counts.len()).map(&mut stand_in).collect();
+    for channel in &model.channels {
+        let ((from, writes), (to, reads)) = (stand_ins[channel.from], stand_ins[channel.to]);
+        if from != to {
+            outer.join(
+                from,
+                writes * model.produce(channel),
+                to,
+                reads * channel.consume,
+                channel.delay,
+            );
+        }
+    }
+    outer
 }
 
 fn consistent(rng: &mut Rng, kind: Kind) -> Model {

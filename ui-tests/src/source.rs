@@ -4,8 +4,11 @@ use std::fmt::Write;
 
 use crate::{
     interpreter,
-    model::{Model, Role},
+    model::{Channel, Halt, Model, Role},
 };
+
+/// The iterations at which the input is cut into calls, so that there are short ones and long ones.
+const CUTS: [usize; 9] = [0, 1, 3, 4, 21, 160, 161, 165, 1 << 20];
 
 /// What the source of any graph here needs before it.
 pub fn prelude() -> String {
@@ -22,41 +25,98 @@ pub fn graph(name: &str, model: &Model, schedule: &str) -> String {
     );
     let count = model.actors.len();
     writeln!(text, "static TRACES: LazyLock<[hashing::Trace; {count}]> = LazyLock::new(|| std::array::from_fn(|_| Default::default()));").unwrap();
-    writeln!(text, "sdf_core::sdf_graph! {{\n#[schedule({schedule})]\npub graph G {{").unwrap();
-    for (index, actor) in model.actors.iter().enumerate() {
-        match actor.role {
-            Role::Input => writeln!(text, "input a{index}: u32;"),
-            Role::Output => writeln!(text, "output a{index}: u32;"),
-            Role::Block => writeln!(text, "{}", block(model, index)),
-        }
-        .unwrap();
+    text += "sdf_core::sdf_graph! {\n";
+    for nest in 0..model.nests.len() {
+        text += &nested(model, nest);
     }
-    for (index, channel) in model.channels.iter().enumerate() {
-        let delay = match (channel.delay, channel.has_values) {
-            (0, _) => String::new(),
-            (delay, false) => format!("delay({delay}) -> "),
-            (delay, true) => format!("delay({delay}, {:?}) -> ", channel.initial()),
-        };
-        writeln!(
-            text,
-            "a{}.{} -> {delay}a{}.{};",
-            channel.from,
-            channel.port,
-            channel.to,
-            model.input_port(index)
-        )
-        .unwrap();
-    }
-    model.discards().for_each(|(actor, port)| writeln!(text, "a{actor}.{port} -> _;").unwrap());
+    writeln!(text, "#[schedule({schedule})]\npub graph G {{").unwrap();
+    text += &body(model, None);
     let blocks: Vec<usize> = interpreter::observed_blocks(model).collect();
     writeln!(text, "}}}}\npub fn traces() -> Vec<(u64, u64)> {{ {blocks:?}.iter().map(|&block: &usize| TRACES[block].read()).collect() }}\n}}").unwrap();
     text
 }
 
-/// Slice ports if it has history; else single tokens and arrays.
+/// The nested graph that an actor lies in.
+fn nest_of(model: &Model, actor: usize) -> Option<usize> {
+    model.nests.iter().position(|set| set.contains(&actor))
+}
+
+/// The graph `N0` or `N1`, with a terminal for each channel that crosses its border. The second is
+/// nested twice.
+fn nested(model: &Model, nest: usize) -> String {
+    let mut terminals = String::new();
+    let mut passing = String::new();
+    for (index, channel) in model.channels.iter().enumerate() {
+        match (nest_of(model, channel.from) == Some(nest), nest_of(model, channel.to) == Some(nest))
+        {
+            (false, true) => {
+                terminals += &format!("input c{index}: u32;\n");
+                passing += &format!("c{index} -> inner.c{index};\n");
+            }
+            (true, false) => {
+                terminals += &format!("output c{index}: u32;\n");
+                passing += &format!("inner.c{index} -> c{index};\n");
+            }
+            _ => {}
+        }
+    }
+    let body = body(model, Some(nest));
+    match nest {
+        0 => format!("pub graph N0 {{\n{terminals}{body}}}\n"),
+        _ => format!(
+            "#[schedule(memory)] pub graph Inner {{\n{terminals}{body}}}\n\
+             pub graph N1 {{\n{terminals}let inner: Inner = Inner::new();\n{passing}}}\n"
+        ),
+    }
+}
+
+/// The blocks and edges of a nested graph, or of the outermost. A delay on a border lies outside.
+fn body(model: &Model, nest: Option<usize>) -> String {
+    let mut text = String::new();
+    let is_here = |actor: usize| nest_of(model, actor) == nest;
+    for (index, actor) in model.actors.iter().enumerate().filter(|(index, _)| is_here(*index)) {
+        text += &match actor.role {
+            Role::Input => format!("input a{index}: u32;\n"),
+            Role::Output => format!("output a{index}: u32;\n"),
+            Role::Block => block(model, index) + "\n",
+        };
+    }
+    for inner in (0..model.nests.len()).filter(|_| nest.is_none()) {
+        text += &format!("let n{inner}: N{inner} = N{inner}::new();\n");
+    }
+    for (index, channel) in model.channels.iter().enumerate() {
+        let crosses = nest_of(model, channel.from) != nest_of(model, channel.to);
+        let end = |actor: usize, port: usize| match nest_of(model, actor) {
+            _ if is_here(actor) => format!("a{actor}.{port}"),
+            Some(inner) if nest.is_none() => format!("n{inner}.c{index}"),
+            _ => format!("c{index}"),
+        };
+        if is_here(channel.from) || is_here(channel.to) || (crosses && nest.is_none()) {
+            let delay = if crosses && nest.is_some() { String::new() } else { delay(channel) };
+            let (from, to) =
+                (end(channel.from, channel.port), end(channel.to, model.input_port(index)));
+            text += &format!("{from} -> {delay}{to};\n");
+        }
+    }
+    for (actor, port) in model.discards().filter(|&(actor, _)| is_here(actor)) {
+        text += &format!("a{actor}.{port} -> _;\n");
+    }
+    text
+}
+
+fn delay(channel: &Channel) -> String {
+    match (channel.delay, channel.has_values) {
+        (0, _) => String::new(),
+        (delay, false) => format!("delay({delay}) -> "),
+        (delay, true) => format!("delay({delay}, {:?}) -> ", channel.initial()),
+    }
+}
+
+/// Slice ports if it has history or returns counts; else single tokens and arrays.
 fn block(model: &Model, index: usize) -> String {
     let (actor, sliced) =
         (&model.actors[index], model.inputs(index).any(|(_, channel)| channel.history > 0));
+    let sliced = sliced || actor.burst.is_some();
     let (mut parameters, mut inputs, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
     for (port, (_, channel)) in model.inputs(index).enumerate() {
         let (parameter, tokens) = match (sliced, channel.consume, channel.history) {
@@ -93,12 +153,33 @@ fn block(model: &Model, index: usize) -> String {
         body =
             format!("for k in 0..x0[{}..].len() / {} {{ {body} }}", first.history, first.consume);
     }
+    let mut output = "";
     if let Some(limit) = actor.limit {
         parameters.push(format!("left: &mut u64 = {limit}"));
-        body = format!("*left = left.checked_sub(1)?; {body} Some(())");
+        parameters
+            .extend((actor.halt == Halt::Stops).then(|| "#[stop] stop: &sdf_core::Stop".into()));
+        let end = if sliced { "return Ok(0)" } else { "return Ok(None)" };
+        let halt = match actor.halt {
+            Halt::Ends => format!("if *left == 0 {{ {end} }}"),
+            Halt::Fails => "if *left == 0 { return Err(\"failed\") }".into(),
+            Halt::Stops => format!("if *left == 0 {{ stop.request(); {end} }}"),
+        };
+        (body, output) = match actor.burst {
+            None => (
+                format!("{halt} *left -= 1; {body} Ok(Some(()))"),
+                " -> Result<Option<()>, &'static str>",
+            ),
+            Some(burst) => (
+                format!(
+                    "{halt} let count = (y0.len() / {}).min({burst}).min(*left as usize); \
+                     for k in 0..count {{ {body} }} *left -= count as u64; Ok(count)",
+                    actor.outputs[0]
+                ),
+                " -> Result<usize, &'static str>",
+            ),
+        };
     }
     let weight = actor.weight.map(|weight| format!("#[weight({weight:?})] ")).unwrap_or_default();
-    let output = if actor.limit.is_some() { " -> Option<()>" } else { "" };
     format!("{weight}fn a{index}({}){output} {{ {body} }}", parameters.join(", "))
 }
 
@@ -110,13 +191,15 @@ pub fn run(name: &str, model: &Model, iterations: usize, lengths: &[usize]) -> S
         "{{ let mut g = {name}::G::new(); #[allow(unused_mut)] let mut outputs = vec![Vec::<u32>::new(); {outputs}];\n"
     );
     if inputs.is_empty() {
-        writeln!(text, "let report = g.run_for({iterations}).unwrap();").unwrap();
+        writeln!(text, "let report = g.run_for({iterations});").unwrap();
     } else {
-        let given: Vec<String> = inputs
-            .iter()
-            .zip(lengths)
-            .map(|(input, len)| format!("&hashing::signal({input}, {len})"))
-            .collect();
+        let counts = interpreter::repetitions(model).expect("the model is consistent");
+        let mut given = Vec::new();
+        for (&input, len) in inputs.iter().zip(lengths) {
+            writeln!(text, "let x{input} = hashing::signal({input}, {len});").unwrap();
+            let place = |iteration: &str| format!("({iteration} * {}).min({len})", counts[input]);
+            given.push(format!("&x{input}[{}..{}]", place("cut[0]"), place("cut[1]")));
+        }
         let given =
             if given.len() == 1 { given.concat() } else { format!("({})", given.join(", ")) };
         let keep: String = (0..outputs)
@@ -127,16 +210,16 @@ pub fn run(name: &str, model: &Model, iterations: usize, lengths: &[usize]) -> S
                 )
             })
             .collect();
-        writeln!(text, "g.push({given}, |y| {{ {keep}}}).unwrap(); let report = g.finish(|y| {{ {keep}}}).unwrap();").unwrap();
+        writeln!(text, "for cut in {CUTS:?}.windows(2) {{ let cut: &[usize] = cut; g.push({given}, |y| {{ {keep}}}).unwrap(); }} let report = g.finish(|y| {{ {keep}}});").unwrap();
     }
     text + &format!(
-        "let leftovers: Vec<u64> = report.leftovers().iter().map(|it| it.tokens).collect();\n\
-         println!(\"{name} {{:?}}\", ({name}::traces(), outputs, leftovers)); }}\n"
+        "let leftovers: Vec<u64> = report.iter().flat_map(|it| it.leftovers()).map(|it| it.tokens).collect();\n\
+         println!(\"{name} {{:?}}\", ({name}::traces(), outputs, leftovers, report.is_err())); }}\n"
     )
 }
 
 /// The line that the statement from [`run`] should print.
 pub fn line(name: &str, model: &Model, iterations: usize, lengths: &[usize]) -> String {
     let observed = interpreter::run(model, iterations, lengths);
-    format!("{name} {:?}", (observed.traces, observed.outputs, observed.leftovers))
+    format!("{name} {:?}", (observed.traces, observed.outputs, observed.leftovers, observed.failed))
 }

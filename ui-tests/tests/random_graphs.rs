@@ -2,7 +2,7 @@
 
 use ui_tests::{
     interpreter,
-    model::Role,
+    model::{Model, Role},
     random::{self, Kind},
     scratch::Scratch,
     source,
@@ -18,38 +18,72 @@ const SCHEDULES: [&str; 7] = [
     "paps, cores = 3, batch = 2",
 ];
 
-#[test]
-fn fused_graphs_equal_the_interpreter() {
-    // `SEED=7 cargo test` tries other graphs.
-    let rng = &mut fastrand::Rng::with_seed(
-        std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap()),
-    );
+/// `SEED=7 cargo test` tries other graphs.
+fn generator() -> fastrand::Rng {
+    fastrand::Rng::with_seed(std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap()))
+}
+
+/// Builds one program of these graphs with `command`, and compares what it prints with the
+/// interpreter. The plans must name more than `fused` fused blocks.
+fn check(
+    name: &str,
+    command: &str,
+    fused: usize,
+    graphs: impl Iterator<Item = (Model, &'static str)>,
+) {
+    let rng = &mut generator();
     let (mut modules, mut main, mut expected) = (source::prelude(), String::new(), Vec::new());
-    for (number, schedule) in SCHEDULES.iter().cycle().take(40).enumerate() {
-        let model = random::live(
-            rng,
-            Kind {
-                blocks: if number % 10 == 0 { 24 } else { 8 },
-                open: number % 3 > 0,
-                scalar: true,
-            },
-        );
+    for (number, (model, schedule)) in graphs.enumerate() {
         let counts = interpreter::repetitions(&model).unwrap();
-        let lengths: Vec<usize> = model
-            .with_role(Role::Input)
-            .iter()
-            .map(|&input| 200 * counts[input] + rng.usize(..9))
-            .collect();
+        let ragged = if model.nests.is_empty() { 9 } else { 1 };
+        let length = |&input: &usize| 200 * counts[input] + rng.usize(..ragged);
+        let lengths: Vec<usize> = model.with_role(Role::Input).iter().map(length).collect();
         let name = format!("graph{number}");
         modules += &source::graph(&name, &model, schedule);
         main += &source::run(&name, &model, 300, &lengths);
         main += &format!("fused += {name}::G::PLAN.to_string().matches(\"fused\").count();\n");
         expected.push(source::line(&name, &model, 300, &lengths));
     }
-    let text = format!("{modules}fn main() {{ let mut fused = 0;\n{main} assert!(fused > 50); }}");
-    let output = Scratch::new(env!("CARGO_TARGET_TMPDIR"), "random-graphs")
-        .write("src/main.rs", &text)
-        .cargo("run");
+    let text =
+        format!("{modules}fn main() {{ let mut fused = 0;\n{main} assert!(fused > {fused}); }}");
+    let output =
+        Scratch::new(env!("CARGO_TARGET_TMPDIR"), name).write("src/main.rs", &text).cargo(command);
     assert_eq!(output.lines().count(), expected.len());
     output.lines().zip(&expected).for_each(|(line, expected)| assert_eq!(line, expected));
+}
+
+#[test]
+fn fused_graphs_equal_the_interpreter() {
+    let rng = &mut generator();
+    let graphs = SCHEDULES.into_iter().cycle().take(40).enumerate().map(|(number, schedule)| {
+        let blocks = if number % 10 == 0 { 24 } else { 8 };
+        (random::live(rng, Kind { blocks, open: number % 3 > 0, scalar: true }), schedule)
+    });
+    check("random-graphs", "run", 50, graphs);
+}
+
+/// Multirate and scalar graphs, open and closed, of which half have nested ones.
+fn varied(rng: &mut fastrand::Rng, count: usize) -> impl Iterator<Item = (Model, &'static str)> {
+    SCHEDULES.into_iter().cycle().take(count).map(|schedule| {
+        let kind = Kind { blocks: 7, open: rng.u8(..3) == 0, scalar: rng.bool() };
+        let mut model = random::live(rng, kind);
+        random::vary_endings(rng, &mut model);
+        if rng.bool() {
+            random::nest(rng, &mut model);
+        }
+        (model, schedule)
+    })
+}
+
+#[test]
+fn graphs_that_nest_fail_and_stop_equal_the_interpreter() {
+    check("random-varied", "run", 20, varied(&mut generator(), 105));
+}
+
+/// Only here are the loops inlined, and their edges in registers.
+#[test]
+fn optimised_graphs_equal_the_interpreter() {
+    let rng = &mut generator();
+    rng.u64(..);
+    check("random-optimised", "run --release", 0, varied(rng, 21));
 }

@@ -5,8 +5,6 @@
 //! tokens wait on their edges. So no other block ever fires past the end, a live source is not kept
 //! waiting for a batch, and a failure counts only once the stream has come to it.
 
-use core::mem;
-
 use super::{
     frame::Frame,
     runner::{Io, Runner},
@@ -199,7 +197,7 @@ impl Runner<'_> {
                 self.with_nested(node, Io::NONE, |inner, frame| inner.take_failure(frame, inside));
             return error.map(|error| error.inside(own.spec.name));
         }
-        match mem::replace(&mut frame.halts[node], Some(Halt::Ended)) {
+        match frame.halts[node].replace(Halt::Ended) {
             Some(Halt::Failed(error)) => Some(error),
             _ => None,
         }

@@ -3,7 +3,7 @@
 use ui_tests::{
     hashing::{self, Trace},
     interpreter::{self, Observed},
-    model::{Model, Role},
+    model::{Halt, Model, Role},
 };
 
 use crate::{
@@ -28,6 +28,8 @@ struct Actor {
     /// `None` in a stateless block.
     state: Option<u64>,
     left: Option<u64>,
+    halt: Halt,
+    burst: usize,
     trace: Trace,
 }
 
@@ -37,8 +39,14 @@ unsafe fn fire(block: *mut u8, ports: &mut Ports<'_>) -> Result<usize, Cause> {
     // SAFETY: it is an actor.
     let actor = unsafe { &*block.cast::<Actor>() };
     // A source that can end gives short counts.
-    let firings =
-        actor.left.map_or(ports.firings(), |left| ports.firings().min(left.min(5) as usize));
+    let firings = actor
+        .left
+        .map_or(ports.firings(), |left| ports.firings().min(actor.burst).min(left as usize));
+    match actor.halt {
+        Halt::Fails if firings == 0 => return Err("failed".into()),
+        Halt::Stops if firings == 0 => ports.stop().request(),
+        _ => {}
+    }
     let inputs: Vec<&[u32]> = (0..)
         .zip(&actor.inputs)
         .map(|(port, it)| ports.slice(port, it.1))
@@ -193,6 +201,8 @@ impl<'a> Dynamic<'a> {
             outputs: actor.outputs.clone(),
             state: model.is_stateful(number).then_some(0),
             left: actor.limit,
+            halt: actor.halt,
+            burst: actor.burst.unwrap_or(5),
             trace: Trace::default(),
         });
         let program = Program { plan: plan(model, options).unwrap(), groups: &[], whole: None };
@@ -250,13 +260,19 @@ impl<'a> Dynamic<'a> {
         &self.outputs
     }
 
-    pub fn observed(self, report: &Report) -> Observed {
+    /// With no report, the run has failed.
+    pub fn observed(self, report: Option<&Report>) -> Observed {
         Observed {
+            failed: report.is_none(),
             traces: interpreter::observed_blocks(self.model)
                 .map(|actor| self.actors[actor].trace.read())
                 .collect(),
             outputs: self.outputs,
-            leftovers: report.leftovers().iter().map(|edge| edge.tokens).collect(),
+            leftovers: report
+                .iter()
+                .flat_map(|it| it.leftovers())
+                .map(|edge| edge.tokens)
+                .collect(),
         }
     }
 }
@@ -282,8 +298,8 @@ pub fn run_in_steps(model: &Model, options: Options, steps: &[u64]) -> Observed 
     let mut graph = Dynamic::new(model, options);
     let ended = steps
         .iter()
-        .map(|&step| graph.run_for(step).unwrap())
-        .find(|report| report.outcome() != crate::Outcome::Paused);
-    let report = ended.unwrap_or_else(|| graph.finish());
-    graph.observed(&report)
+        .map(|&step| graph.run_for(step).ok())
+        .find(|report| report.as_ref().is_none_or(|it| it.outcome() != crate::Outcome::Paused));
+    let report = ended.unwrap_or_else(|| Some(graph.finish()));
+    graph.observed(report.as_ref())
 }

@@ -45,7 +45,7 @@ fn push_in_pieces(
         graph.push(&pieces);
     }
     let report = graph.finish();
-    graph.observed(&report)
+    graph.observed(Some(&report))
 }
 
 #[test]
@@ -173,6 +173,25 @@ fn parallel_schedules_agree_through_run_and_run_for() {
 }
 
 #[test]
+fn sources_that_fail_stop_or_give_short_counts_agree_under_every_schedule() {
+    let mut failures = 0;
+    for (mut model, mut rng) in graphs(400, false) {
+        random::vary_endings(&mut rng, &mut model);
+        let expected = interpreter::run(&model, 45, &[]);
+        failures += usize::from(expected.failed);
+        for schedule in [Sequential, Memory, Schedule::Otac, Schedule::Relay, Schedule::Paps] {
+            let options = options(schedule, rng.usize(2..4), Some(rng.usize(1..9)));
+            assert_eq!(
+                run_in_steps(&model, options, &[1, 7, 0, 37]),
+                expected,
+                "{options:?} {model:?}"
+            );
+        }
+    }
+    assert!(failures > 50, "{failures}");
+}
+
+#[test]
 fn parallel_schedules_agree_through_process_and_push_while_they_rebalance() {
     let mut threaded = 0;
     for (model, mut rng) in graphs(60, true) {
@@ -213,7 +232,7 @@ fn parallel_schedules_agree_through_process_and_push_while_they_rebalance() {
             }
             assert!(graph.home.program.plan.is_measured());
             let report = graph.finish();
-            assert_eq!(graph.observed(&report), processed, "{options:?} {model:?}");
+            assert_eq!(graph.observed(Some(&report)), processed, "{options:?} {model:?}");
         }
     }
     assert!(threaded > 200, "{threaded}");

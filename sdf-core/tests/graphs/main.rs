@@ -4,7 +4,9 @@
 #![warn(clippy::pedantic, unreachable_pub, unused_qualifications, missing_debug_implementations)]
 #![allow(clippy::float_cmp, reason = "results must match bit for bit")]
 
+mod endings;
 mod faults;
+mod fusion;
 mod generics;
 mod hierarchy;
 mod loops;
@@ -14,6 +16,7 @@ mod replicas;
 mod signatures;
 mod streams;
 mod threads;
+mod tokens;
 
 /// A ramp with no short period.
 fn signal(len: usize) -> Vec<f32> {

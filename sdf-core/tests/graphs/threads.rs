@@ -7,6 +7,7 @@ use sdf_core::sdf_graph;
 
 use crate::{
     Fir, convolve,
+    endings::{schedules, under},
     faults::{until, without_hanging},
     signal, stream,
 };
@@ -99,6 +100,33 @@ fn a_block_may_use_rayon() {
         (0..3)
             .into_par_iter()
             .for_each(|_| assert_eq!(stream!(UsesRayon::new(), x, 100), expected));
+    });
+}
+
+#[test]
+fn a_block_may_spawn_on_rayon_and_wait_for_it() {
+    sdf_graph! {
+        graph Offload {
+            input x: u64;
+            output y: u64;
+            #[weight(1000)]
+            fn work(x: u64) -> u64 {
+                let (send, receive) = std::sync::mpsc::channel();
+                rayon::spawn(move || send.send(x).unwrap());
+                let mut scoped = 0;
+                rayon::scope(|scope| scope.spawn(|_| scoped = x));
+                let (a, b) = rayon::join(|| x, || x);
+                receive.recv().unwrap() + scoped + a + b
+            }
+            x -> work -> y;
+        }
+    }
+    without_hanging(|| {
+        for (schedule, pinned) in schedules().into_iter().flat_map(|it| [(it, false), (it, true)]) {
+            let mut graph = under(schedule, Offload::new());
+            graph.pin_to_cores(pinned);
+            assert_eq!(stream!(graph, [5; 40], 40), [20; 40]);
+        }
     });
 }
 

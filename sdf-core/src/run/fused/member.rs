@@ -114,9 +114,10 @@ impl<'a> Context<'a> {
             Source::Terminal(terminal) => {
                 (Span { history: 0, ..self.terminals[terminal] }, self.position)
             }
-            // SAFETY: the layout set this register aside for a span, and the chunk has been opened.
             Source::Stream(register) => {
-                (unsafe { self.registers.add(register).cast::<Span>().read() }, self.round)
+                // SAFETY: the layout set this register aside for a span, and the chunk has been opened.
+                let span = unsafe { self.registers.add(register).cast::<Span>().read() };
+                (span, self.round)
             }
         };
         span.at((round * site.per_round + site.first) * wire.rate, len, wire.token.size)
