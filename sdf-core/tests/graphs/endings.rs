@@ -208,11 +208,11 @@ fn whole_iterations_of_a_live_source_do_not_wait_for_more() {
             let mut graph = under(schedule, Packets::new(receive, seen.clone()));
             let handle = graph.handle();
             let running = thread::spawn(move || graph.run().unwrap());
-            let mut sent = 0;
+            let mut total = 0;
             for packet in [2, 1, 4, 100, 1, 5] {
-                (sent + 1..=sent + packet).for_each(|token| send.send(token).unwrap());
-                sent += packet;
-                until(|| seen.load(Relaxed) == u64::from(sent / 3));
+                (total + 1..=total + packet).for_each(|token| send.send(token).unwrap());
+                total += packet;
+                until(|| seen.load(Relaxed) == u64::from(total / 3));
             }
             handle.stop();
             let report = running.join().unwrap();
