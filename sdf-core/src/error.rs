@@ -33,6 +33,10 @@ pub enum ErrorKind {
     Poisoned,
     /// The graph cannot run under the schedule that it was asked to. It keeps the one it had.
     Schedule,
+    /// A [`Remote`](crate::Remote) could not send an update, as too many are waiting.
+    Full,
+    /// A [`Remote`](crate::Remote) could not send an update, as its graph has been dropped or nested.
+    Gone,
 }
 
 /// The error of a call on a graph. A block's own error is its [`source`](core::error::Error::source).

@@ -3,6 +3,8 @@
 use alloc::sync::Arc;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use crate::mailbox::Mailbox;
+
 #[cfg(target_has_atomic = "64")]
 type Counter = core::sync::atomic::AtomicU64;
 #[cfg(not(target_has_atomic = "64"))]
@@ -66,6 +68,7 @@ impl Stop {
 pub(crate) struct Signals {
     pub stop: Stop,
     pub rebalance: AtomicBool,
+    pub mailbox: Mailbox,
     iterations: Counter,
 }
 
@@ -84,7 +87,14 @@ impl Signals {
     /// Whether there is something to see to before the next frame.
     #[inline]
     pub fn interrupts(&self) -> bool {
-        self.stop.by_user() || self.rebalance.load(Relaxed)
+        self.stop.by_user() || self.rebalance.load(Relaxed) || self.mailbox.has_mail()
+    }
+
+    /// For a new stream.
+    pub fn restart(&self) {
+        self.set_iterations(0);
+        self.stop.by_user.store(false, Relaxed);
+        self.stop.by_graph.store(false, Relaxed);
     }
 }
 
@@ -115,7 +125,7 @@ impl Handle {
         self.0.stop.request();
     }
 
-    /// The whole iterations done so far. It wraps at 2³² on targets without 64-bit atomics.
+    /// The whole iterations done since `new` or `reset`. It wraps at 2³² on targets without 64-bit atomics.
     #[must_use]
     #[allow(clippy::useless_conversion)]
     pub fn iterations(&self) -> u64 {

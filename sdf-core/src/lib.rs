@@ -41,13 +41,19 @@ extern crate alloc;
 mod block;
 mod error;
 mod handle;
+mod mailbox;
 mod report;
 mod simd;
+
+/// The model checker compiles the mailbox against its own.
+use core::sync::atomic as atomics;
 
 // The way of a graph. Each module imports only from those above it.
 mod topology;
 
 mod analysis;
+
+mod expand;
 
 mod plan;
 
@@ -96,7 +102,7 @@ pub use self::{
     report::{Leftover, Outcome, Report},
     run::Replica,
     simd::Simd,
-    stream::Graph,
+    stream::{Graph, Remote},
     topology::{Schedule, Scheduling},
 };
 
@@ -196,9 +202,12 @@ pub mod __private {
         analysis::{Refusal, Site},
         block::*,
         error::Cause,
-        plan::{Tables, is_refused},
-        run::fused::Kernel,
-        stream::{Delays, Graph, Instance, Nesting, graph_info, terminal_port},
-        topology::{EdgeSpec, End, Kind, NoBlock, NodeSpec, Options, Pick, Topology},
+        expand::Expanded,
+        plan::{Compiled, Tables, is_refused},
+        stream::{
+            Delays, Graph, Instance, Join, Nesting, Spans, delay_length, delay_values, graph_info,
+            terminal_port,
+        },
+        topology::{EdgeSpec, Elements, End, Kind, NoBlock, NodeSpec, Options, Pick, Topology},
     };
 }

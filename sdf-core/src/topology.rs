@@ -112,6 +112,9 @@ pub struct Options {
 
 /// Nodes and edges. Inputs come first, then the other nodes that no edge enters, and outputs last.
 /// In between, each loop is contiguous, and only edges inside a loop point backwards.
+///
+/// The macro cannot count the elements of an array, so it writes one node for all of them.
+/// [`crate::expand`] makes a topology of single nodes and edges from that, for the analysis.
 #[derive(Clone, Copy)]
 pub struct Topology<'a> {
     /// The name and the schedule.
@@ -149,6 +152,23 @@ pub struct NodeSpec {
     pub(crate) size: usize,
     pub(crate) send: bool,
     pub(crate) sync: bool,
+    pub(crate) shape: Shape,
+}
+
+/// How many blocks, inputs or outputs a node stands for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Shape {
+    Single,
+    /// That many side by side.
+    Array(usize),
+    /// That many in a row. For each number of a port, the rows of the token types that rustc has
+    /// compared for that output and that input.
+    Series(usize, &'static [[usize; 2]]),
+    /// One of an array, with the nodes of its neighbours there. Past the ends, that is its own.
+    Element {
+        previous: usize,
+        next: usize,
+    },
 }
 
 impl NodeSpec {
@@ -167,7 +187,28 @@ impl NodeSpec {
     }
 
     pub(crate) const fn new(name: &'static str, role: Role, info: &'static BlockInfo) -> Self {
-        Self { name, role, info, weight: None, offset: 0, size: 0, send: true, sync: true }
+        let shape = Shape::Single;
+        Self { name, role, info, weight: None, offset: 0, size: 0, send: true, sync: true, shape }
+    }
+
+    /// An array of these.
+    #[must_use]
+    pub const fn array(self, len: usize) -> Self {
+        Self { shape: Shape::Array(len), ..self }
+    }
+
+    /// An array of these in a row. `rows` is as in the ends of the edges between them, by port.
+    #[must_use]
+    pub const fn series(self, len: usize, rows: &'static [[usize; 2]]) -> Self {
+        Self { shape: Shape::Series(len, rows), ..self }
+    }
+
+    /// How many nodes it stands for.
+    pub(crate) const fn count(&self) -> usize {
+        match self.shape {
+            Shape::Array(len) | Shape::Series(len, _) => len,
+            Shape::Single | Shape::Element { .. } => 1,
+        }
     }
 
     /// With the weight written in the graph.
@@ -186,6 +227,19 @@ impl NodeSpec {
     #[must_use]
     pub const fn placed(self, name: &'static str, offset: usize) -> Self {
         Self { name, offset: self.offset + offset, ..self }
+    }
+
+    /// Whether this is its name, or that of its array.
+    pub(crate) const fn is_named(&self, name: &str) -> bool {
+        let mut own = self.name.as_bytes();
+        let mut asked = name.as_bytes();
+        while let ([a, own_rest @ ..], [b, asked_rest @ ..]) = (own, asked)
+            && *a == *b
+        {
+            own = own_rest;
+            asked = asked_rest;
+        }
+        asked.is_empty() && matches!(own, [] | [b'[', ..])
     }
 
     #[inline(always)]
@@ -233,12 +287,82 @@ pub enum Pick {
     Index(usize),
     /// By name, with its hash.
     Name(&'static str, u64),
+    /// All of the one array of ports on that side.
+    Array,
+    /// All of the array of ports of this name.
+    NamedArray(&'static str, u64),
 }
 
-/// One end of an edge: a node, its port, and the row of the token type that rustc checked for it.
+/// Which elements of an array an edge names.
 #[derive(Clone, Copy, Debug)]
-pub struct End(pub usize, pub Pick, pub usize);
+pub enum Elements {
+    /// None: it is no array, or a series that is wired like one block.
+    Whole,
+    /// `[..]`
+    Each,
+    /// `[k]`
+    One(usize),
+}
 
-/// An edge: from, to, and the delay.
+/// One end of an edge.
 #[derive(Clone, Copy, Debug)]
-pub struct EdgeSpec(pub End, pub End, pub usize);
+pub struct End {
+    /// The number of the node.
+    pub node: usize,
+    /// The elements of it.
+    pub elements: Elements,
+    /// Their port.
+    pub pick: Pick,
+    /// The row of the token type that rustc checked for that.
+    pub row: usize,
+}
+
+impl End {
+    /// A port of a node that is no array.
+    #[must_use]
+    pub const fn new(node: usize, pick: Pick, row: usize) -> Self {
+        Self { node, elements: Elements::Whole, pick, row }
+    }
+
+    /// The same port of these elements.
+    #[must_use]
+    pub const fn of(self, elements: Elements) -> Self {
+        Self { elements, ..self }
+    }
+}
+
+/// An edge, or between arrays one for each element.
+#[derive(Clone, Copy, Debug)]
+pub struct EdgeSpec {
+    /// The producer.
+    pub from: End,
+    /// The consumer.
+    pub to: End,
+    /// The tokens on it at the start, or the least if `new` sets how many.
+    pub delay: usize,
+    pub(crate) set_in_new: bool,
+    /// Whether it has passed through an input of a flattened graph, and so must start at one port.
+    pub(crate) has_one_start: bool,
+    /// The number of the edge as the macro wrote it down, if it did.
+    pub(crate) written: Option<usize>,
+}
+
+impl EdgeSpec {
+    /// The edge of this number.
+    #[must_use]
+    pub const fn new(number: usize, from: End, to: End, delay: usize) -> Self {
+        Self { from, to, delay, set_in_new: false, has_one_start: false, written: Some(number) }
+    }
+
+    /// With a delay whose length `new` sets.
+    #[must_use]
+    pub const fn set_in_new(self) -> Self {
+        Self { set_in_new: true, ..self }
+    }
+
+    /// Which may not start at several ports.
+    #[must_use]
+    pub const fn with_one_start(self) -> Self {
+        Self { has_one_start: true, ..self }
+    }
+}

@@ -1,6 +1,7 @@
 //! Graphs and blocks as they are written, with the user's tokens kept.
 
 use proc_macro2::{Span, TokenStream};
+use quote::quote;
 use syn::{
     Attribute, Expr, Generics, Ident, ItemImpl, Pat, PatType, ReturnType, Type, Visibility,
     ext::IdentExt,
@@ -20,6 +21,9 @@ pub struct Graph {
     pub name: Ident,
     pub generics: Generics,
     pub arguments: Vec<PatType>,
+    /// What `new` returns, if that is a `Result`.
+    pub result: Option<Type>,
+    pub values: Vec<Value>,
     pub inputs: Vec<Terminal>,
     pub outputs: Vec<Terminal>,
     pub blocks: Vec<Block>,
@@ -46,6 +50,18 @@ pub struct Terminal {
     pub docs: Vec<Attribute>,
     pub name: Ident,
     pub token: Type,
+    /// The `N` of `#[ports(N)]`.
+    pub ports: Option<Expr>,
+}
+
+/// A `let` that is no block.
+pub struct Value {
+    pub attrs: Vec<Attribute>,
+    pub pat: Pat,
+    pub ty: Option<Type>,
+    pub value: Expr,
+    /// How many blocks are made before it.
+    pub blocks_above: usize,
 }
 
 pub struct Block {
@@ -56,8 +72,16 @@ pub struct Block {
 }
 
 pub enum Body {
-    Let { ty: Box<Type>, value: Box<Expr>, flatten: bool },
+    Let { ty: Box<Type>, value: Box<Expr>, role: Role },
     Inline(Box<Inline>),
+}
+
+/// The attribute on a `let` that says how it is wired.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Plain,
+    Flattened,
+    Series,
 }
 
 pub struct Inline {
@@ -67,7 +91,8 @@ pub struct Inline {
     pub output: ReturnType,
     pub code: syn::Block,
     pub signature: Signature,
-    /// Graph arguments that a history or scratch length names, kept like parameters.
+    pub group_delay: Option<Expr>,
+    /// Arguments and values that a history, a scratch length or the group delay names, kept like parameters.
     pub captures: Vec<Field>,
 }
 
@@ -83,7 +108,16 @@ pub struct Edge {
 #[derive(Clone)]
 pub struct End {
     pub block: Ident,
+    pub elements: Elements,
     pub pick: Pick,
+}
+
+/// The brackets after a name, with their span.
+#[derive(Clone)]
+pub enum Elements {
+    Whole,
+    Each(Span),
+    One(Span, Box<Expr>),
 }
 
 #[derive(Clone, PartialEq)]
@@ -91,11 +125,20 @@ pub enum Pick {
     Only,
     Index(usize),
     Name(Ident),
+    /// `block[..]`
+    Array,
+    /// `block.name[..]`
+    NamedArray(Ident),
 }
 
 pub struct Delay {
     pub count: Expr,
     pub values: Option<Expr>,
+    pub at_least: Option<Expr>,
+    /// Whether `count` is evaluated in `new`, and not as a const.
+    pub set_in_new: bool,
+    /// The last of [`Graph::values`] that it uses.
+    pub after: Option<usize>,
 }
 
 /// An `impl` under `#[block]`.
@@ -107,12 +150,22 @@ pub struct LibraryBlock {
     pub fires: Vec<Fire>,
     /// The `#[cfg]`s of each `finish`, and whether it can fail.
     pub finishes: Vec<(Vec<Attribute>, bool)>,
+    pub resets: Vec<Reset>,
+}
+
+/// A method with `#[reset]`.
+pub struct Reset {
+    pub cfgs: Vec<Attribute>,
+    pub name: Ident,
+    /// That of `#[reset(if ..)]`.
+    pub condition: Option<Expr>,
 }
 
 pub struct Fire {
     pub cfgs: Vec<Attribute>,
     pub receiver: Option<syn::Token![self]>,
     pub weight: Option<Expr>,
+    pub group_delay: Option<Expr>,
     pub signature: Signature,
 }
 
@@ -165,6 +218,8 @@ pub struct Field {
     pub storage: Storage,
     pub passing: Passing,
     pub value: Box<Expr>,
+    /// Whether that may use an argument or a value of the graph.
+    pub uses_locals: bool,
 }
 
 pub enum Storage {
@@ -182,6 +237,49 @@ pub enum Passing {
     State,
     /// State that is a `&'a mut` borrowed from outside the graph.
     Reborrowed,
+}
+
+impl Graph {
+    pub fn has_terminal_arrays(&self) -> bool {
+        self.inputs.iter().chain(&self.outputs).any(|terminal| terminal.ports.is_some())
+    }
+}
+
+impl Block {
+    /// The type of the elements and their number, if it is written as an array.
+    pub fn array(&self) -> Option<(&Type, &Expr)> {
+        let Body::Let { ty, .. } = &self.body else { return None };
+        let Type::Array(array) = bare_type(ty) else { return None };
+        Some((&array.elem, &array.len))
+    }
+
+    pub fn role(&self) -> Role {
+        if let Body::Let { role, .. } = self.body { role } else { Role::Plain }
+    }
+}
+
+impl Edge {
+    pub fn ends(&self) -> impl Iterator<Item = &End> {
+        [&self.from].into_iter().chain(&self.to)
+    }
+}
+
+impl End {
+    /// The `k` of `[k]`.
+    pub fn index(&self) -> Option<&Expr> {
+        if let Elements::One(_, index) = &self.elements { Some(index) } else { None }
+    }
+}
+
+impl Field {
+    /// Its type in the block's struct.
+    pub fn stored_type(&self) -> TokenStream {
+        match &self.storage {
+            Storage::Plain(ty) => quote!(#ty),
+            Storage::Vec(element) => quote!(__sdf::Vec<#element>),
+            Storage::String => quote!(__sdf::String),
+        }
+    }
 }
 
 impl Signature {

@@ -2,6 +2,7 @@
 //!
 //! The edges that first join two parts of the graph, in the order written, form a spanning tree and
 //! fix every ratio. Any other edge either agrees with them or is the one to blame.
+//! Where no edges join the elements of an array, they fire equally often.
 
 use super::{
     limits,
@@ -11,6 +12,9 @@ use super::{
     },
     tables::{Edge, NONE, Node, Ratio, Work, gcd},
 };
+use crate::topology::Shape;
+
+const UNREACHED: u64 = u64::MAX;
 
 pub(super) const fn balance(
     nodes: &mut [Node],
@@ -22,11 +26,12 @@ pub(super) const fn balance(
         && propagate(nodes, edges, work, refusal)
         && check(nodes, edges, work, refusal)
         && scale(nodes, work.ratios, refusal)
+        && check_terminals(nodes, refusal)
 }
 
 /// Marks the edges of the tree. Their capacity, not yet in use, holds the mark.
 const fn span(
-    nodes: &[Node],
+    nodes: &mut [Node],
     edges: &mut [Edge],
     leaders: &mut [usize],
     refusal: &mut Refusal,
@@ -42,6 +47,19 @@ const fn span(
         edges[index].capacity = (a != b) as u64;
         leaders[b] = a;
         index += 1;
+    }
+    // Inputs and outputs go first, as they must fire equally often.
+    let mut turn = 0;
+    while turn < 2 * nodes.len() {
+        let node = turn % nodes.len();
+        if let Shape::Element { previous, .. } = nodes[node].spec.shape
+            && nodes[node].spec.is_block() == (turn >= nodes.len())
+        {
+            let (a, b) = (leader(leaders, previous), leader(leaders, node));
+            nodes[node].tied = a != b;
+            leaders[b] = a;
+        }
+        turn += 1;
     }
     let mut node = 1;
     while node < nodes.len() {
@@ -76,10 +94,28 @@ const fn propagate(
     refusal: &mut Refusal,
 ) -> bool {
     (work.queue[0], work.links[0], work.counts[0], work.ratios[0]) = (0, NONE, 0, Ratio::new(1, 1));
+    let mut node = 1;
+    while node < nodes.len() {
+        work.counts[node] = UNREACHED;
+        node += 1;
+    }
     let (mut head, mut tail) = (0, 1);
     while head < tail {
         let node = work.queue[head];
         head += 1;
+        if let Shape::Element { previous, next } = nodes[node].spec.shape {
+            let mut ties: &[_] = &[(previous, nodes[node].tied), (next, nodes[next].tied)];
+            while let [(other, tied), rest @ ..] = ties {
+                if *tied && work.counts[*other] == UNREACHED {
+                    work.ratios[*other] = work.ratios[node];
+                    work.links[*other] = NONE;
+                    work.counts[*other] = 0;
+                    work.queue[tail] = *other;
+                    tail += 1;
+                }
+                ties = rest;
+            }
+        }
         let (mut outgoing, mut incoming) = (nodes[node].first_out, nodes[node].first_in);
         while outgoing != NONE || incoming != NONE {
             let (index, forward) =
@@ -206,6 +242,31 @@ const fn scale(nodes: &mut [Node], ratios: &[Ratio], refusal: &mut Refusal) -> b
             return too_many(nodes, node, Site::Node(node), refusal);
         }
         nodes[node].repetitions = repetitions as u64;
+        node += 1;
+    }
+    true
+}
+
+/// An array of inputs or outputs has one rate.
+const fn check_terminals(nodes: &[Node], refusal: &mut Refusal) -> bool {
+    let mut node = 0;
+    while node < nodes.len() {
+        let own = &nodes[node];
+        if let Shape::Element { previous, .. } = own.spec.shape
+            && !own.spec.is_block()
+            && own.repetitions != nodes[previous].repetitions
+        {
+            let format = "inconsistent rates: `{}` moves {} in an iteration and `{}` moves {}, but the ports \
+                          of an array have one rate; declare them one by one";
+            let other = &nodes[previous];
+            let parts = [
+                Text(other.spec.name),
+                Count(other.repetitions as u128, "token"),
+                Text(own.spec.name),
+                Number(own.repetitions as u128),
+            ];
+            return refusal.at(Site::Node(node), format, &parts);
+        }
         node += 1;
     }
     true

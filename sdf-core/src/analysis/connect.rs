@@ -50,6 +50,7 @@ impl Side {
                 return None;
             }
             Pick::Only if count == 1 => return Some(0),
+            Pick::Array | Pick::NamedArray(..) => panic!("arrays are expanded first"),
             Pick::Only => {
                 let format = "`{}` has {}, so the edge must pick one";
                 refusal.at(site, format, &[node, Count(count as u128, self.noun)]);
@@ -63,6 +64,15 @@ impl Side {
                 while let [port, tail @ ..] = rest {
                     if port.key == key && port.count == 1 {
                         return Some(index);
+                    } else if port.key == key && port.count > 1 {
+                        let format = "`{}.{}` is an array of ports: write `{}.{}[..]` for all of them, or `{}.{}` for the first";
+                        let first = Number(index as u128);
+                        refusal.at(
+                            site,
+                            format,
+                            &[node, Text(name), node, Text(name), node, first],
+                        );
+                        return None;
                     }
                     (index, rest) = (index + port.count, tail);
                 }
@@ -98,7 +108,7 @@ impl Side {
 
     /// The number of the port at this end of an edge, provided that rustc has checked its type.
     const fn find_checked(self, end: End, site: Site, refusal: &mut Refusal) -> Option<usize> {
-        let End(_, pick, row) = end;
+        let End { pick, row, .. } = end;
         let Some(index) = self.find(pick, site, refusal) else { return None };
         let port = port_at(self.ports, index);
         let node = Text(self.node);
@@ -156,8 +166,9 @@ pub(super) const fn connect(
 ) -> bool {
     let mut index = 0;
     while index < topology.edges.len() {
-        let EdgeSpec(start, end, delay) = topology.edges[index];
-        let (from, to) = (start.0, end.0);
+        let EdgeSpec { from: start, to: end, delay, set_in_new, written, .. } =
+            topology.edges[index];
+        let (from, to) = (start.node, end.node);
         let (source, target) = (Side::outputs(&nodes[from]), Side::inputs(&nodes[to]));
         let Some(from_port) = source.find_checked(start, Site::Edge(index), refusal) else {
             return false;
@@ -182,6 +193,8 @@ pub(super) const fn connect(
             produce: output.rate as u64,
             consume: input.rate as u64,
             delay: delay as u64,
+            set_in_new,
+            written,
             history: input.history,
             token: output.token,
             next_in: nodes[to].first_in,
@@ -195,7 +208,7 @@ pub(super) const fn connect(
 
     let mut index = 0;
     while index < topology.discards.len() {
-        let End(from, pick, _) = topology.discards[index];
+        let End { node: from, pick, .. } = topology.discards[index];
         let source = Side::outputs(&nodes[from]);
         let Some(from_port) = source.find(pick, Site::Discard(index), refusal) else {
             return false;
@@ -279,7 +292,7 @@ const fn is_discarded(
     port: usize,
     refusal: &mut Refusal,
 ) -> bool {
-    while let [End(from, pick, _), rest @ ..] = discards {
+    while let [End { node: from, pick, .. }, rest @ ..] = discards {
         if *from == node
             && matches!(side.find(*pick, Site::Nowhere, refusal), Some(found) if found == port)
         {

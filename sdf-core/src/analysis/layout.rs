@@ -314,7 +314,7 @@ const fn place_outlet(
 
     if edge.to < request.start || edge.to >= request.end {
         edge.places[form].writer = allot_span(group);
-    } else if edge.history || (edge.delay > 0 && !is_held) {
+    } else if edge.has_open_tail() || (edge.delay > 0 && !is_held) {
         edge.places[form].reader = allot_span(group);
         edge.places[form].writer = allot_span(group);
         group.chunk = least(group.chunk, request.chunk_tokens.div_ceil(tokens) as usize);

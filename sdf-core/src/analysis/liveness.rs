@@ -63,6 +63,10 @@ pub(super) const fn liveness(
     true
 }
 
+const fn is_delayed(edge: &Edge) -> bool {
+    edge.delay > 0 || edge.set_in_new
+}
+
 struct Proof<'a> {
     nodes: &'a [Node],
     edges: &'a mut [Edge],
@@ -210,7 +214,7 @@ impl Proof<'_> {
         let (first, mut blamed) = (node, self.starving(node, horizon));
         loop {
             let index = self.starving(node, horizon);
-            let (delayed, best) = (self.edges[index].delay > 0, self.edges[blamed].delay > 0);
+            let (delayed, best) = (is_delayed(&self.edges[index]), is_delayed(&self.edges[blamed]));
             if (delayed && !best) || (delayed == best && index > blamed) {
                 blamed = index;
             }
@@ -221,7 +225,7 @@ impl Proof<'_> {
             }
         }
 
-        let Edge { to, delay, .. } = self.edges[blamed];
+        let Edge { to, delay, set_in_new, .. } = self.edges[blamed];
         refusal.at(Site::Edge(blamed), "deadlock: the loop `{}", &[Text(self.nodes[to].spec.name)]);
         let (mut node, mut nested) = (to, None);
         loop {
@@ -252,12 +256,15 @@ impl Proof<'_> {
             }
             _ => self.edges[blamed].delay,
         };
-        if delay == 0 {
-            refusal.say("; this edge has no delay", &[]);
-        } else {
-            refusal.say("; this edge has a delay of {}", &[Count(delay as u128, "token")]);
-        }
-        refusal.say(", and `-> delay({}) ->` would be enough", &[Number(enough as u128)]);
+        let tokens = Count(delay as u128, "token");
+        let format = match delay {
+            _ if set_in_new => "; a delay that is set in `new` counts as its `at_least`, here {}",
+            0 => "; this edge has no delay",
+            _ => "; this edge has a delay of {}",
+        };
+        refusal.say(format, &[tokens]);
+        let length = Text(if set_in_new { "len, at_least = " } else { "" });
+        refusal.say(", and `-> delay({}{}) ->` would be enough", &[length, Number(enough as u128)]);
         if matches!(outcome, Outcome::Stuck(_)) {
             refusal.say(" for this loop, though another is short of delay too", &[]);
         }

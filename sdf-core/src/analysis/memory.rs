@@ -39,7 +39,7 @@ const fn is_held_back(mut nodes: &[Node], mut edges: &[Edge]) -> bool {
         nodes = rest;
     }
     while let [edge, rest @ ..] = edges {
-        delayed |= edge.delay > 0 && edge.from != edge.to;
+        delayed |= (edge.delay > 0 || edge.set_in_new) && edge.from != edge.to;
         edges = rest;
     }
     ending && (delayed || sources > 1)

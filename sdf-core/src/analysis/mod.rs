@@ -20,6 +20,7 @@ mod weights;
 mod wiring;
 
 pub(crate) use fusion::keeps_state;
+pub(crate) use refusal::Part;
 pub use refusal::{Refusal, Site};
 pub(crate) use {
     buffers::{holds_back, traffic},
@@ -82,6 +83,17 @@ pub(crate) const fn check_again(
     check_options(options, nodes, refusal)
         && check_blocks(options.schedule, nodes, refusal)
         && buffers::check_tokens(nodes, edges, named_batch(options), refusal)
+}
+
+/// The checks on sizes, for a graph whose delays have been set.
+pub(crate) const fn check_sizes(
+    options: &Options,
+    nodes: &[Node],
+    edges: &[Edge],
+    refusal: &mut Refusal,
+) -> bool {
+    buffers::check_tokens(nodes, edges, named_batch(options), refusal)
+        && buffers::check_bytes(nodes, edges, refusal)
 }
 
 const fn named_batch(options: &Options) -> usize {

@@ -22,6 +22,8 @@ pub(crate) struct Node {
     /// Whether it has nothing to do in a frame: a source that has been read ahead, or an input or
     /// output whose neighbours use the caller's slice.
     pub idle: bool,
+    /// Whether only its array ties its rate to that of the element before it.
+    pub tied: bool,
     pub repetitions: u64,
     /// Picoseconds per firing, as written or guessed.
     pub weight: u64,
@@ -57,6 +59,7 @@ impl Node {
         first_out: NONE,
         first_outlet: NONE,
         idle: false,
+        tied: false,
         repetitions: 1,
         weight: 0,
         guessed: false,
@@ -104,6 +107,11 @@ pub(crate) struct Edge {
     pub produce: u64,
     pub consume: u64,
     pub delay: u64,
+    /// Whether `new` sets the delay. Until then `delay` is the least that it can be, and no compiled
+    /// loop relies on more than that.
+    pub set_in_new: bool,
+    /// The number of the edge as the macro wrote it down, if it did.
+    pub written: Option<usize>,
     pub history: bool,
     pub token: TokenInfo,
     /// Tokens that it can hold, its delay included and its history left out.
@@ -133,6 +141,8 @@ impl Edge {
         produce: 1,
         consume: 1,
         delay: 0,
+        set_in_new: false,
+        written: None,
         history: false,
         token: TokenInfo::of::<()>(),
         capacity: 0,
@@ -148,7 +158,12 @@ impl Edge {
 
     /// Whether tokens stay on it from one frame to the next.
     pub const fn has_tail(&self) -> bool {
-        self.delay > 0 || self.history
+        self.delay > 0 || self.has_open_tail()
+    }
+
+    /// Whether only `new` knows how many do.
+    pub const fn has_open_tail(&self) -> bool {
+        self.history || self.set_in_new
     }
 }
 
@@ -186,6 +201,8 @@ pub(crate) const fn gcd(mut a: u128, mut b: u128) -> u128 {
 pub(crate) struct Summary {
     pub options: Options,
     pub refused: bool,
+    /// Whether the stages or the schedule have been chosen anew at run time.
+    pub replanned: bool,
     /// How many of the edge records are edges, and not discards.
     pub edges: usize,
     pub inputs: usize,
@@ -218,6 +235,7 @@ impl Summary {
         Self {
             options,
             refused: false,
+            replanned: false,
             edges: 0,
             inputs: 0,
             outputs: 0,

@@ -104,7 +104,7 @@ const fn comes_first(edge: &Edge, other: &Edge) -> bool {
 }
 
 const fn distance(edge: &Edge) -> u8 {
-    if edge.history || edge.terminal != NONE { 2 } else { (edge.delay > 0) as u8 }
+    if edge.has_open_tail() || edge.terminal != NONE { 2 } else { (edge.delay > 0) as u8 }
 }
 
 /// Whether a discard is all that a block's port writes to.

@@ -4,20 +4,22 @@
 
 use core::mem::transmute;
 
-use super::{Block, Message, Need, Ports};
+use super::{Block, Message, Need, Ports, Reset};
 use crate::error::Cause;
 
 /// Fires the block behind the pointer, and returns the firings done.
 pub(crate) type Fire = unsafe fn(*mut u8, &mut Ports<'_>) -> Result<usize, Cause>;
 
-/// Each function takes a pointer to the block. It must be the only one in use, except for `needs`
-/// and for `fire` on a stateless block.
+/// Each function takes a pointer to the block. It must be the only one in use, except for `needs`,
+/// `group_delay`, and `fire` on a stateless block.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BlockFns {
     /// By [`Simd`](crate::Simd) level. A fused loop inlines the first, and so gives it its own level.
     pub fire: [Fire; 3],
     pub needs: unsafe fn(*mut u8, &mut dyn FnMut(Need)),
     pub tell: unsafe fn(*mut u8, Message) -> Result<(), Cause>,
+    pub reset: Option<unsafe fn(*mut u8)>,
+    pub group_delay: Option<unsafe fn(*mut u8) -> f64>,
 }
 
 /// Gives a function that takes `$block` the type of one that takes a raw pointer.
@@ -78,6 +80,15 @@ impl BlockFns {
             fire: if B::INFO.stateful { stateful::<B>() } else { stateless::<B>() },
             needs: by_pointer!(B::__needs, &B, &mut dyn FnMut(Need) => ()),
             tell: by_pointer!(B::__tell, &mut B, Message => Result<(), Cause>),
+            // Only a function that the const ends up holding is compiled.
+            reset: match B::INFO.reset {
+                Reset::Possible => Some(by_pointer!(B::__reset, &mut B => ())),
+                Reset::Needless | Reset::Impossible(_) => None,
+            },
+            group_delay: match B::INFO.delays {
+                true => Some(by_pointer!(B::__group_delay, &B => f64)),
+                false => None,
+            },
         }
     }
 }

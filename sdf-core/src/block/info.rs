@@ -34,6 +34,8 @@ pub struct PortInfo {
     pub key: u64,
     /// How many ports this stands for.
     pub count: usize,
+    /// Whether it has `#[ports(..)]`.
+    pub array: bool,
     /// Tokens per firing.
     pub rate: usize,
     /// Whether it asks for history. How much is known only in `new`.
@@ -48,7 +50,7 @@ impl PortInfo {
     /// A single port with neither name nor history.
     #[must_use]
     pub const fn plain(rate: usize, token: TokenInfo) -> Self {
-        Self { name: "", key: 0, count: 1, rate, history: false, row: 0, token }
+        Self { name: "", key: 0, count: 1, array: false, rate, history: false, row: 0, token }
     }
 }
 
@@ -76,6 +78,34 @@ pub enum Grain {
     Slice,
     /// The same, with history.
     Window,
+}
+
+/// Whether a block can forget its state.
+#[derive(Clone, Copy, Debug)]
+pub enum Reset {
+    /// It has none.
+    Needless,
+    /// By its hidden method.
+    Possible,
+    /// It cannot, for this reason. The words follow the name of the block in an error.
+    Impossible(&'static str),
+}
+
+impl Reset {
+    /// That of a `#[block]`. `condition` is that of its `#[reset]`, if it has one.
+    #[must_use]
+    pub const fn by_method(condition: Option<bool>, stateful: bool) -> Self {
+        match condition {
+            Some(true) => Self::Possible,
+            Some(false) => Self::Impossible(
+                "does not meet the condition of its `#[reset(if ..)]`: a block inside it has no way to be reset",
+            ),
+            None if stateful => Self::Impossible(
+                "is stateful and has no way to forget its state: give its `#[block]` a method `#[reset] fn reset(&mut self)`",
+            ),
+            None => Self::Needless,
+        }
+    }
 }
 
 /// What a parent knows of a nested graph.
@@ -124,6 +154,10 @@ pub struct BlockInfo {
     pub weight: Option<f64>,
     /// Whether that cost rests on guesses.
     pub guessed: bool,
+    /// Whether it can forget its state.
+    pub reset: Reset,
+    /// Whether it states a group delay.
+    pub delays: bool,
     /// What it is.
     pub class: Class,
 }
@@ -140,6 +174,8 @@ impl BlockInfo {
         grain: Grain::Slice,
         weight: None,
         guessed: false,
+        reset: Reset::Needless,
+        delays: false,
         class: Class::Plain,
     };
 

@@ -31,6 +31,8 @@ pub struct Only;
 pub struct Index<const I: usize>;
 /// Picks a port by a number so high that it usually lies in an array of ports.
 pub struct HighIndex<const I: usize>;
+/// Picks the one array of ports on a side, or else its one port.
+pub struct Array;
 /// Picks a port by the hash of its name.
 pub struct Name<const HASH: u64>;
 

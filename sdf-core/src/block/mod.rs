@@ -4,6 +4,7 @@
 //! firing code and the type check of every edge all read that table, so they cannot disagree.
 
 mod entry;
+mod first;
 mod info;
 mod lookup;
 mod ports;
@@ -16,7 +17,8 @@ pub(crate) use self::{
     tokens::{TOO_LARGE, Tokens},
 };
 pub use self::{
-    info::{BlockInfo, Class, Ending, Grain, Nested, PortInfo, Token, port_count},
+    first::{First, Keep, NotKept},
+    info::{BlockInfo, Class, Ending, Grain, Nested, PortInfo, Reset, Token, port_count},
     lookup::*,
     ports::{Need, Ports, Span, length},
     tokens::TokenInfo,
@@ -54,6 +56,10 @@ pub unsafe trait Block: Sized {
     #[doc(hidden)]
     const INFO: &'static BlockInfo;
 
+    /// The condition of its `#[reset]`, if it has one.
+    #[doc(hidden)]
+    const __RESETS: Option<bool> = None;
+
     /// Does the firings of a stateless block and returns how many.
     #[doc(hidden)]
     fn __fire(&self, _: &mut Ports<'_>) -> Result<usize, Cause> {
@@ -68,6 +74,14 @@ pub unsafe trait Block: Sized {
 
     #[doc(hidden)]
     fn __needs(&self, _: &mut dyn FnMut(Need)) {}
+
+    #[doc(hidden)]
+    fn __group_delay(&self) -> f64 {
+        0.0
+    }
+
+    #[doc(hidden)]
+    fn __reset(&mut self) {}
 
     #[doc(hidden)]
     fn __tell(&mut self, _: Message) -> Result<(), Cause> {

@@ -34,7 +34,8 @@ unsafe impl Send for Span {}
 unsafe impl Sync for Span {}
 
 impl Span {
-    pub(crate) const EMPTY: Self = Self::new(ptr::null_mut(), 0);
+    /// No tokens.
+    pub const EMPTY: Self = Self::new(ptr::null_mut(), 0);
 
     #[inline(always)]
     pub(crate) const fn new(start: *mut u8, len: usize) -> Self {
@@ -64,6 +65,20 @@ impl Span {
     pub unsafe fn typed<T>(&self) -> &[T] {
         // SAFETY: the caller names the type, and a span that is lent out lies in one buffer.
         unsafe { slice::from_raw_parts(self.start.cast(), self.len) }
+    }
+
+    /// Takes the first of some spans, as [`Span::typed`].
+    ///
+    /// # Safety
+    /// Its tokens are of type `T`, and are not changed while the result is in use.
+    ///
+    /// # Panics
+    /// If there is none.
+    #[inline(always)]
+    #[must_use]
+    pub unsafe fn next<'a, T>(spans: &mut &'a [Self]) -> &'a [T] {
+        // SAFETY: the caller names the type.
+        unsafe { spans.split_off_first().expect("each output has a span").typed() }
     }
 
     /// The `len` tokens of `size` bytes from number `first` on, which the caller knows to be there.
@@ -148,7 +163,7 @@ impl<'a> Ports<'a> {
     /// Copies an item. With no `Copy` bound here, a type that is no token draws only one error.
     #[inline(always)]
     #[must_use]
-    pub fn copy<I>(&self, item: &I) -> I {
+    pub fn copy<I>(item: &I) -> I {
         // SAFETY: a block passes only its items, and tokens are `Copy`.
         unsafe { ptr::read(item) }
     }
@@ -281,6 +296,6 @@ pub fn length(expression: impl FnOnce() -> usize) -> usize {
 
 #[cold]
 pub(crate) fn grown(what: &str, had: usize, wants: usize) -> Cause {
-    format!("its {what} has grown from {had} to {wants} tokens since `new`; make the graph anew")
+    format!("its {what} has grown from {had} to {wants} tokens since `new`; reset the graph or make it anew")
         .into()
 }

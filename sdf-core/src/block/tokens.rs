@@ -104,6 +104,24 @@ impl Tokens {
         this
     }
 
+    /// A copy of these.
+    ///
+    /// # Safety
+    /// They are live, and have the type that `token` describes.
+    pub unsafe fn copied(token: TokenInfo, tokens: Span) -> Self {
+        let this = Self::new(token, tokens.len, 0);
+        // SAFETY: the new memory is as long, and the caller vouches for the old.
+        unsafe { tokens.copy_to(this.span, token.size) };
+        this
+    }
+
+    /// Makes the first `count` tokens defaults again.
+    pub fn clear(&mut self, count: usize) {
+        assert!(count <= self.len());
+        // SAFETY: that many slots lie in the allocation.
+        unsafe { (self.token.fill)(self.span.start, count) };
+    }
+
     #[inline(always)]
     pub fn span(&self) -> Span {
         self.span

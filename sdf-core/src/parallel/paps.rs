@@ -57,6 +57,11 @@ impl Paps {
         }
     }
 
+    /// Drops the tokens of firings that failed.
+    pub fn empty(&mut self) {
+        self.workers.iter().for_each(|worker| lock(&worker.workspace).empty());
+    }
+
     /// Runs whole periods until the iterations are too few, the sources have nothing more, or the
     /// signals call for a pause. Returns the iterations done.
     pub fn run(

@@ -59,6 +59,8 @@ pub(crate) struct Pipeline {
     gaps: Vec<(usize, usize)>,
     /// By worker.
     assignments: Vec<Assignment>,
+    /// Whether the steps have the home buffers. Between calls, that means a block has panicked.
+    has_buffers: bool,
 }
 
 /// What the workers of one stretch share.
@@ -136,7 +138,14 @@ impl Pipeline {
             steps,
             stages,
             assignments,
+            has_buffers: false,
         }
+    }
+
+    /// Drops the tokens of frames that were given up. Returns whether the home frame has all its buffers.
+    pub fn empty(&mut self) -> bool {
+        self.slots.iter().for_each(|slot| lock(slot).frame.empty());
+        !self.has_buffers
     }
 
     /// Runs until the iterations are done, the sources have nothing more, or the signals call for a
@@ -176,7 +185,8 @@ impl Pipeline {
     }
 
     /// Lends the home buffers to their steps, or takes them back.
-    fn swap_buffers(&self, home: &mut Frame) {
+    fn swap_buffers(&mut self, home: &mut Frame) {
+        self.has_buffers = !self.has_buffers;
         for step in self.steps.iter().filter(|step| step.inside.len() + step.tails.len() > 0) {
             for (&edge, buffer) in
                 step.inside.iter().chain(&step.tails).zip(&mut *lock(&step.buffers))

@@ -19,7 +19,7 @@ impl Plan {
         text
     }
 
-    /// Names are Rust identifiers, so quotes are all that they need. Nodes go by number, since a
+    /// Names are Rust identifiers with dots and indices, so quotes are all that they need. Nodes go by number, since a
     /// name could be a keyword of DOT.
     fn write_dot(&self, out: &mut String) -> fmt::Result {
         let (nodes, (start, end)) = (self.nodes(), block_range(self.nodes()));
@@ -60,7 +60,9 @@ impl Plan {
                 "  n{} -> n{} [label=\"{}:{}",
                 edge.from, edge.to, edge.produce, edge.consume
             )?;
-            if edge.delay > 0 {
+            if edge.set_in_new && !self.knows_delays() {
+                write!(out, "\\ndelay of at least {}", edge.delay)?;
+            } else if edge.delay > 0 || edge.set_in_new {
                 write!(out, "\\ndelay {}", edge.delay)?;
             }
             writeln!(out, "\"];")?;

@@ -8,8 +8,9 @@ use crate::{
 
 /// How long it can take until a token that enters the graph has its first effect on an output.
 ///
-/// It counts whole iterations and the delays on edges, also those inside nested graphs. What a block delays by itself, such as the
-/// group delay of a filter, is not known to the graph.
+/// It counts whole iterations and the delays on edges, also those inside nested graphs. A delay that
+/// `new` sets has its true length only in the `plan()` of the graph that holds it, and elsewhere counts
+/// as its `at_least`. For what blocks delay by themselves, see [`Graph::group_delay`](crate::Graph::group_delay).
 ///
 /// ```
 /// # sdf_core::sdf_graph! { graph Quarter {

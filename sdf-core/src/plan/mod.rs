@@ -8,7 +8,7 @@ mod table;
 
 use alloc::{borrow::Cow, vec::Vec};
 
-pub use compile::Tables;
+pub use compile::{Compiled, Tables};
 pub use latency::Latency;
 
 use crate::{
@@ -100,9 +100,9 @@ impl Plan {
         &self.summary
     }
 
-    /// Whether it is the plan that was made at compile time.
-    pub(crate) const fn is_compiled(&self) -> bool {
-        matches!(self.nodes, Cow::Borrowed(_))
+    /// Whether the delays that `new` sets have their true lengths, as in every plan made at run time.
+    const fn knows_delays(&self) -> bool {
+        matches!(self.edges, Cow::Owned(_))
     }
 
     /// The schedule that the graph runs under.
@@ -142,7 +142,8 @@ impl Plan {
     }
 
     /// How often a block fires in one iteration, or how many tokens an input or output moves.
-    /// A block of a flattened graph is named `sub.block`.
+    /// A block of a flattened graph is named `sub.block`, and an element of an array `bank[2]`.
+    /// The name of an array stands for its first element.
     ///
     /// # Panics
     /// If the graph has nothing of that name.
@@ -229,10 +230,10 @@ impl Plan {
         (0..self.summary.stages).map(|index| self.stage(index))
     }
 
-    const fn find(&self, name: &str) -> usize {
+    pub(crate) const fn find(&self, name: &str) -> usize {
         let (nodes, mut node) = (self.nodes(), 0);
         while node < nodes.len() {
-            if same(nodes[node].spec.name.as_bytes(), name.as_bytes()) {
+            if nodes[node].spec.is_named(name) {
                 return node;
             }
             node += 1;
@@ -293,14 +294,4 @@ pub const fn is_refused(plan: &Plan) -> bool {
 
 const fn nanos(picos: Ratio) -> f64 {
     picos.num as f64 / (picos.den * PICOS_PER_NANO as u128) as f64
-}
-
-const fn same(mut a: &[u8], mut b: &[u8]) -> bool {
-    while let ([x, rest_a @ ..], [y, rest_b @ ..]) = (a, b) {
-        if *x != *y {
-            return false;
-        }
-        (a, b) = (rest_a, rest_b);
-    }
-    a.is_empty() && b.is_empty()
 }

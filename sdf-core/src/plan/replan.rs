@@ -4,17 +4,40 @@ use alloc::{string::String, vec};
 
 use super::Plan;
 use crate::{
-    analysis::{self, Refusal, Work},
+    analysis::{self, Edge, Refusal, Work},
     topology::Options,
 };
 
 impl Plan {
+    /// The plan with the true lengths of the delays that `new` sets. `length` is given the number
+    /// and the record of each such edge. More tokens on an edge and as much more room leave every
+    /// order of firings possible.
+    ///
+    /// # Panics
+    /// If the buffers would pass the limits of the analysis.
+    pub(crate) fn with_delays(&self, length: impl Fn(usize, &Edge) -> u64) -> Self {
+        let mut plan = self.clone();
+        if self.edges().iter().any(|edge| edge.set_in_new) {
+            let edges = plan.edges.to_mut();
+            for (index, edge) in edges.iter_mut().enumerate().filter(|(_, edge)| edge.set_in_new) {
+                let more = length(index, edge) - edge.delay;
+                edge.delay += more;
+                edge.capacity = edge.capacity.saturating_add(more);
+            }
+            let refusal = &mut Refusal::NONE.clone();
+            let fits = analysis::check_sizes(&self.summary.options, self.nodes(), edges, refusal);
+            assert!(fits, "{}", refusal.text());
+        }
+        plan
+    }
+
     /// The plan under another schedule, or why there is none.
     pub(crate) fn under(&self, options: Options) -> Result<Self, String> {
         let mut nodes = self.nodes().to_vec();
         let mut edges = self.buffers().to_vec();
         let mut summary = self.summary;
         summary.options = options;
+        summary.replanned = true;
         let refusal = &mut Refusal::NONE.clone();
         let work = &mut Work {
             counts: &mut vec![0; nodes.len()],
@@ -40,6 +63,7 @@ impl Plan {
         let mut nodes = self.nodes().to_vec();
         let mut edges = self.buffers().to_vec();
         let mut summary = self.summary;
+        summary.replanned = true;
         for (node, &picos) in nodes.iter_mut().zip(measured) {
             node.measured = node.spec.is_block().then_some(picos);
         }

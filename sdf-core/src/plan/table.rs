@@ -37,6 +37,12 @@ impl fmt::Display for Plan {
                 )?;
             }
         }
+        for edge in self.edges().iter().filter(|edge| edge.set_in_new) {
+            let [from, to] = [edge.from, edge.to].map(|node| self.nodes()[node].spec.name);
+            let least = if self.knows_delays() { "" } else { "at least " };
+            let tokens = count(edge.delay, "token");
+            writeln!(f, "delay from {from} to {to}: {least}{tokens}, set in `new`")?;
+        }
         self.write_latencies(f)
     }
 }

@@ -289,6 +289,14 @@ impl Fifo {
         self.len = len;
     }
 
+    /// Holds a history and `delay` waiting tokens again, all defaults.
+    pub fn refill(&mut self, delay: usize) {
+        self.restart(self.shape.history + delay);
+        self.in_place = false;
+        self.store.clear(self.len);
+        self.mirror(0, self.len);
+    }
+
     /// A buffer of another shape with the same tokens.
     pub fn reshaped(&self, shape: Shape) -> Self {
         let capacity = shape.capacity.max(self.waiting());

@@ -70,6 +70,11 @@ impl BlockSpace {
 }
 
 impl Workspace {
+    /// Drops what a failed firing has left inside stateless nested graphs.
+    pub fn empty(&mut self) {
+        self.blocks.iter_mut().filter_map(|it| it.frame.as_deref_mut()).for_each(Frame::empty);
+    }
+
     /// The same for another worker. Its sizes are those of `new`, whatever the blocks ask for now.
     pub fn another(&self) -> Self {
         Self {
@@ -123,6 +128,23 @@ impl Frame {
     /// The same for a stateless graph, whose buffers are empty between frames.
     fn another(&self) -> Self {
         self.with_fifos(self.fifos.iter().map(|it| Fifo::new(*it.token(), it.shape(), 0)).collect())
+    }
+
+    /// Drops all tokens and counts.
+    pub fn empty(&mut self) {
+        self.fifos.iter_mut().for_each(|fifo| fifo.restart(0));
+        self.workspace.empty();
+        self.fired.fill(0);
+        self.halts.fill_with(|| None);
+        self.spent.clear();
+    }
+
+    /// Makes it as it was when new, in the same memory.
+    pub fn restart(&mut self, plan: &Plan) {
+        self.empty();
+        for (fifo, edge) in self.fifos.iter_mut().zip(plan.buffers()) {
+            fifo.refill(edge.delay as usize);
+        }
     }
 
     /// Gives the buffers the sizes that a new plan calls for.

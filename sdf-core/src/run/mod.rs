@@ -8,6 +8,8 @@ mod fifo;
 mod fire;
 mod frame;
 pub(crate) mod fused;
+mod group_delay;
+mod home;
 mod intake;
 mod nested;
 mod replica;
@@ -19,7 +21,8 @@ pub(crate) use self::{fifo::Cursor, frame::Workspace, runner::entering};
 pub(crate) use self::{
     fifo::{Fifo, Shape},
     frame::Frame,
+    home::Home,
     intake::End,
-    runner::{Home, Io, Program, Runner, outlets},
+    runner::{Io, Program, Runner, outlets},
 };
 pub use replica::Replica;

@@ -7,6 +7,7 @@ use core::{fmt, marker::PhantomData, ptr};
 
 use super::{
     frame::BlockSpace,
+    fused::Kernel,
     runner::{Io, Program, Runner},
 };
 use crate::{
@@ -93,7 +94,7 @@ impl<'a, In: Token, Out: Token, F: Filter<In, Out>> Replica<'a, In, Out, F> {
             Options { name: "", schedule: Schedule::Sequential, batch: None, cores: None };
         let node = Node { spec: Kind::<F>::NODE.placed("replica", 0), ..Node::BLANK };
         let plan = Plan::owned(vec![node], Vec::new(), Summary::new(options));
-        let program = Program { plan, groups: &[], whole: None };
+        let program = Program { plan, groups: Kernel::none, whole: None };
         let stop = Stop::default();
         let runner = Self::runner(&program, block, &stop);
         let mut history = 0;

@@ -4,7 +4,11 @@
 
 use core::iter::successors;
 
-use super::{frame::Frame, fused::Kernel};
+use super::{
+    frame::Frame,
+    fused::{Find, Kernel},
+    home::Home,
+};
 use crate::{
     analysis::{Edge, NONE, Node},
     block::{BlockFns, Message, Need, Ports, Span},
@@ -18,17 +22,26 @@ use crate::{
 /// A plan with the fused loops that were compiled for it.
 pub(crate) struct Program {
     pub plan: Plan,
-    /// By node: the loop of the group that starts there.
-    pub groups: &'static [Option<Kernel>],
+    /// Gives the loop of the group that starts at a node.
+    pub groups: Find,
     /// The loop of the whole graph.
     pub whole: Option<Kernel>,
 }
 
-/// What a graph needs beside its blocks to run on one thread, by itself or for a parent.
-pub(crate) struct Home {
-    pub program: Program,
-    /// Between calls it holds all delays and histories.
-    pub frame: Frame,
+impl Program {
+    /// `delays` has the number as written and the length of each edge whose delay `new` sets.
+    pub fn new(
+        plan: &Plan,
+        delays: &[(usize, usize)],
+        groups: Find,
+        whole: Option<Kernel>,
+    ) -> Self {
+        let plan = plan.with_delays(|_, edge| {
+            let set = delays.iter().find(|(written, _)| Some(*written) == edge.written);
+            set.map_or(edge.delay, |&(_, len)| edge.delay.max(len as u64))
+        });
+        Self { plan, groups, whole }
+    }
 }
 
 /// The caller's slices, and the iteration in them at which a frame starts.
@@ -100,7 +113,7 @@ impl<'a> SharedRunner<'a> {
 impl<'a> Runner<'a> {
     /// # Safety
     /// `blocks` points at the struct of blocks that `program` was made for. Nothing else uses them
-    /// meanwhile, unless all are stateless and they are only fired and asked for their needs.
+    /// meanwhile, unless they are only asked for their needs and delays, or are stateless and fired.
     /// Every frame that the runner is given was made for the same graph.
     #[inline(always)]
     pub unsafe fn new(program: &'a Program, blocks: *mut u8, stop: &'a Stop, io: Io<'a>) -> Self {
@@ -159,6 +172,23 @@ impl<'a> Runner<'a> {
         if let Some((functions, block)) = self.block(node) {
             // SAFETY: the function is that of the block at this offset, and only reads it.
             unsafe { (functions.needs)(block, need) };
+        }
+    }
+
+    /// The delay that a block states, in its input tokens.
+    pub(super) fn own_group_delay(&self, node: usize) -> f64 {
+        let Some((functions, block)) = self.block(node) else { return 0.0 };
+        // SAFETY: the function is that of the block at this offset, and only reads it.
+        functions.group_delay.map_or(0.0, |group_delay| unsafe { group_delay(block) })
+    }
+
+    /// Has every block and nested graph forget its state, outside any firing.
+    pub fn reset_blocks(&self) {
+        for (functions, block) in (0..self.nodes.len()).filter_map(|node| self.block(node)) {
+            if let Some(reset) = functions.reset {
+                // SAFETY: the function is that of the block at this offset, which nothing else uses.
+                unsafe { reset(block) };
+            }
         }
     }
 

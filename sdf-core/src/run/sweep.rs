@@ -70,10 +70,8 @@ impl Runner<'_> {
         first: u64,
         rounds: u64,
     ) -> Result<(), Error> {
-        let (Some(group), Some(kernel)) = (&self.nodes[node].group, self.program.groups[node])
-        else {
-            unreachable!("every group has its loop")
-        };
+        let group = self.nodes[node].group.as_ref().expect("a group starts here");
+        let kernel = (self.program.groups)(node);
         timed(frame, node..group.end, |frame| {
             self.call_fused(kernel, frame, group.rounds, first, rounds)
         })

@@ -2,9 +2,9 @@
 
 use alloc::{boxed::Box, format, string::String, sync::Arc, vec::Vec};
 
-use super::staging::Staging;
 #[cfg(feature = "std")]
 use super::threads::Threads;
+use super::{remote::Updates, staging::Staging};
 use crate::{
     analysis::{Horizon, NONE, Node},
     block::{Message, Span},
@@ -39,9 +39,10 @@ pub(crate) struct Stream {
     /// Whether the user has had the blocks since their needs were last checked.
     pub(super) touched: bool,
     /// Whether it has no threads and no staging, because it is or was to be nested.
-    is_nested: bool,
+    pub(super) is_nested: bool,
     pub signals: Arc<Signals>,
     pub(super) staging: Option<Box<Staging>>,
+    pub(super) updates: Option<Updates>,
     #[cfg(feature = "std")]
     pub(super) threads: Option<Box<Threads>>,
 }
@@ -56,6 +57,7 @@ impl Stream {
             is_nested: true,
             signals: Arc::default(),
             staging: None,
+            updates: None,
             #[cfg(feature = "std")]
             threads: None,
         }
@@ -66,11 +68,12 @@ impl Stream {
             State::Running => Ok(()),
             State::Ended(_) | State::Finished => Err(Error::new(
                 ErrorKind::Finished,
-                "the stream has ended; make a new graph for another",
+                "the stream has ended; reset the graph or make a new one",
             )),
-            State::Poisoned => {
-                Err(Error::new(ErrorKind::Poisoned, "an earlier call failed; make a new graph"))
-            }
+            State::Poisoned => Err(Error::new(
+                ErrorKind::Poisoned,
+                "an earlier call failed; reset the graph or make a new one",
+            )),
         }
     }
 }
@@ -97,6 +100,11 @@ impl<'a> Engine<'a> {
     #[inline(always)]
     pub unsafe fn new(home: &'a mut Home, stream: &'a mut Stream, blocks: *mut u8) -> Self {
         Self { home, stream, blocks }
+    }
+
+    #[inline(always)]
+    pub(super) fn blocks(&self) -> *mut u8 {
+        self.blocks
     }
 
     /// The runner on these slices, the home frame, and the rest that a frame may need.
@@ -176,10 +184,8 @@ impl Engine<'_> {
         self.stream.is_nested = false;
         #[cfg(feature = "std")]
         self.fit_executor();
-        if self.plan().summary().inputs > 0 {
-            let plan = &self.home.program.plan;
-            self.stream.staging.get_or_insert_default().fit(plan);
-        }
+        self.fit_staging();
+        self.stream.signals.mailbox.set_closed(false);
     }
 
     pub fn set_schedule(&mut self, scheduling: Scheduling) -> Result<(), Error> {
@@ -191,7 +197,7 @@ impl Engine<'_> {
     }
 
     #[cold]
-    fn take_up_plan(&mut self) {
+    pub(super) fn take_up_plan(&mut self) {
         self.stream.short = 0;
         #[cfg(feature = "std")]
         self.plan_for_cores();
@@ -212,9 +218,11 @@ impl Engine<'_> {
                 self.stream.staging = None;
                 #[cfg(feature = "std")]
                 drop(self.stream.threads.take());
-                if !self.plan().is_compiled() {
-                    self.home.program.plan = compiled.clone();
-                    self.home.frame.refit(compiled);
+                self.stream.signals.mailbox.set_closed(true);
+                if self.plan().summary().replanned {
+                    let plan = compiled.with_delays(|edge, _| self.plan().edges()[edge].delay);
+                    self.home.frame.refit(&plan);
+                    self.home.program.plan = plan;
                 }
             }
         }
@@ -245,6 +253,16 @@ impl Engine<'_> {
     #[inline]
     pub(super) fn enter(&mut self) -> Result<(), Error> {
         self.stream.check_running()?;
+        self.take_changes()?;
+        self.stream.state = State::Poisoned;
+        self.stream.short = 0;
+        Ok(())
+    }
+
+    /// Runs the updates that are due, and checks blocks that may have been changed.
+    #[inline]
+    fn take_changes(&mut self) -> Result<(), Error> {
+        self.run_updates();
         if self.stream.touched {
             let Parts { runner, frame, .. } = self.lend(Io::NONE);
             runner.adopt_nested(1)?;
@@ -254,8 +272,6 @@ impl Engine<'_> {
             }
             self.stream.touched = false;
         }
-        self.stream.state = State::Poisoned;
-        self.stream.short = 0;
         Ok(())
     }
 
@@ -267,7 +283,7 @@ impl Engine<'_> {
         if self.is_measuring() {
             return;
         }
-        if !self.has_waiting() {
+        if !self.has_waiting() && self.until_update().is_none() {
             self.stream.short = self.plan().short_call() as usize;
         }
     }
@@ -282,7 +298,9 @@ impl Engine<'_> {
     pub(super) fn advance(&mut self, io: Io<'_>, iterations: u64) -> Result<Progress, Error> {
         let mut done = 0;
         while done < iterations {
-            let Progress { iterations, end } = self.stretch(io.skip(done), iterations - done)?;
+            self.take_changes()?;
+            let most = self.until_update().unwrap_or(u64::MAX).min(iterations - done);
+            let Progress { iterations, end } = self.stretch(io.skip(done), most)?;
             done += iterations;
             self.stream.iterations += iterations;
             self.stream.signals.set_iterations(self.stream.iterations);

@@ -1,10 +1,14 @@
 //! What the run time knows of a graph's type.
 
-use super::Instance;
+use super::{
+    Instance, Remote,
+    reset::{can_reset, demand_reset},
+};
 use crate::{
     error::Error,
+    expand::Written,
     plan::Plan,
-    run::fused::{Kernel, Planned},
+    run::fused::Planned,
     topology::{Scheduling, Topology},
 };
 
@@ -31,7 +35,7 @@ use crate::{
 /// # Safety
 /// The hidden topology gives the types and offsets of the fields of `Blocks`, and the row of each
 /// end of an edge is that of the token type which rustc has compared with the other end's. The hidden
-/// plan is its analysis, and the hidden loops are those of that plan.
+/// plan is its analysis.
 #[allow(unsafe_code)]
 pub unsafe trait Graph {
     /// A struct with a field for each block.
@@ -41,7 +45,16 @@ pub unsafe trait Graph {
     #[doc(hidden)]
     const PLAN: &'static Plan;
     #[doc(hidden)]
-    const __GROUPS: &'static [Option<Kernel>];
+    const __EXPANDED: &'static crate::expand::Expanded;
+
+    /// Whether [`reset`](Self::reset) compiles. A block that holds a graph can pass that on with
+    /// `#[reset(if G::CAN_RESET)]`.
+    const CAN_RESET: bool = can_reset(Self::PLAN);
+
+    #[doc(hidden)]
+    fn __view(&self) -> &Instance<Self>
+    where
+        Self: Sized;
 
     #[doc(hidden)]
     fn __instance(&mut self) -> &mut Instance<Self>
@@ -82,6 +95,89 @@ pub unsafe trait Graph {
     {
         self.__instance().set_schedule(schedule.into())
     }
+
+    /// Starts a new stream. From now on the graph gives the bits of a new one with its present
+    /// parameters, also after `finish`, `stop` or an error.
+    ///
+    /// Delays, histories and inline state go back to their first values, and other blocks run their
+    /// `#[reset]` method. If a stateful block has none, calling this is a compile error that names it.
+    /// Updates from a [`Remote`] that are due run first, and those for later iterations are dropped.
+    ///
+    /// It keeps the buffers and the threads. It allocates only after a panic, or to make room for a
+    /// history or scratch space that has grown.
+    ///
+    /// ```
+    /// use sdf_core::Graph;
+    ///
+    /// sdf_core::sdf_graph! {
+    ///     graph Total {
+    ///         input x: f32;
+    ///         output y: f32;
+    ///         fn add(x: f32, sum: &mut f32 = 0.0) -> f32 { *sum += x; *sum }
+    ///         x -> add -> y;
+    ///     }
+    /// }
+    ///
+    /// let (mut graph, mut y) = (Total::new(), [0.0]);
+    /// graph.process(&[f32::NAN], &mut y)?;
+    /// graph.reset();
+    /// graph.process(&[2.0], &mut y)?;
+    /// assert_eq!(y, [2.0]);
+    /// # Ok::<(), sdf_core::Error>(())
+    /// ```
+    fn reset(&mut self)
+    where
+        Self: Sized,
+    {
+        const { demand_reset(Self::PLAN) };
+        self.__instance().reset();
+    }
+
+    /// Lets other threads change the blocks while the graph runs. The first call allocates.
+    fn remote(&mut self) -> Remote<Self>
+    where
+        Self: Sized,
+    {
+        self.__instance().remote()
+    }
+
+    /// By how many tokens of `from` a signal is delayed on its quickest way to `to`: the latency that
+    /// a plug-in reports to its host. It allocates.
+    ///
+    /// It adds up the delays on edges and what blocks state with `#[group_delay(..)]`, through nested
+    /// graphs too. Both ends may be blocks, whose own delays are then left out. The name of an array
+    /// stands for all its elements, and `x[1]` for one.
+    ///
+    /// ```
+    /// use sdf_core::Graph;
+    ///
+    /// sdf_core::sdf_graph! {
+    ///     graph Smooth(ahead: usize) {
+    ///         input x: f32;
+    ///         output y: f32;
+    ///         #[group_delay(1)]
+    ///         fn mean(#[rate(1)] #[history(2)] x: &[f32], #[rate(1)] y: &mut [f32]) {
+    ///             y.iter_mut().zip(x.windows(3)).for_each(|(y, x)| *y = x.iter().sum::<f32>() / 3.0);
+    ///         }
+    ///         x -> delay(ahead) -> mean -> y;
+    ///     }
+    /// }
+    ///
+    /// assert_eq!(Smooth::new(64).group_delay("x", "y"), 65.0);
+    /// ```
+    ///
+    /// # Panics
+    /// If the graph has nothing of one of these names, or no path leads from one to the other.
+    fn group_delay(&self, from: &str, to: &str) -> f64
+    where
+        Self: Sized,
+    {
+        self.__view().group_delay(from, to)
+    }
+}
+
+impl<G: Graph> Written for G {
+    const TOPOLOGY: &'static Topology<'static> = <G as Graph>::TOPOLOGY;
 }
 
 impl<G: Graph> Planned for G {

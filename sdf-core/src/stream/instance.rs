@@ -2,11 +2,13 @@
 
 #![allow(unsafe_code)]
 
-use core::{array, marker::PhantomData, mem::offset_of, sync::atomic::Ordering::Relaxed};
+use core::{marker::PhantomData, mem::offset_of, sync::atomic::Ordering::Relaxed};
 
 use super::{
-    Graph, Nesting,
+    Delays, Graph, Nesting, Remote,
     engine::{Engine, State, Stream},
+    remote::Updates,
+    terminals::Terminal,
 };
 use crate::{
     block::{Message, Span},
@@ -14,7 +16,7 @@ use crate::{
     handle::Handle,
     plan::Plan,
     report::Report,
-    run::{Frame, Home, Program, fused::Kernel},
+    run::{Home, Io, Program, Runner, fused::Kernel},
     topology::Scheduling,
 };
 
@@ -27,15 +29,12 @@ pub struct Instance<G: Graph> {
     invariant: PhantomData<fn(G) -> G>,
 }
 
-/// The delays of a graph that has been flattened into another.
-pub struct Delays(Frame);
-
 #[expect(clippy::missing_errors_doc, missing_docs, reason = "see the generated methods")]
 impl<G: Graph> Instance<G> {
     /// Those of the blocks and of the home.
     pub(super) const OFFSETS: (usize, usize) = (offset_of!(Self, blocks), offset_of!(Self, home));
 
-    const WHOLE: Option<Kernel> = Kernel::whole::<G>(G::__GROUPS);
+    const WHOLE: Option<Kernel> = Kernel::whole::<G>();
 
     /// Whether a change to the blocks can make them unfit to run.
     const HAS_NEEDS: bool = {
@@ -53,12 +52,14 @@ impl<G: Graph> Instance<G> {
         found
     };
 
+    /// `delays` has the number as written and the length of each edge whose delay is set here.
+    ///
     /// # Panics
-    /// If the graph was refused. Its own `new` does not compile then.
-    pub fn new(blocks: G::Blocks) -> Self {
+    /// If the graph was refused; its own `new` does not compile then. Also if a delay is too long.
+    pub fn new(blocks: G::Blocks, delays: &[(usize, usize)]) -> Self {
         assert!(!G::PLAN.summary().refused);
-        let program = Program { plan: G::PLAN.clone(), groups: G::__GROUPS, whole: Self::WHOLE };
-        let home = Home { program, frame: Frame::default() };
+        let program = Program::new(G::PLAN, delays, const { Kernel::groups::<G>() }, Self::WHOLE);
+        let home = Home::new(program);
         let mut this = Self { blocks, home, stream: Stream::new(), invariant: PhantomData };
         this.engine().start(Nesting::is_nested());
         this
@@ -70,18 +71,16 @@ impl<G: Graph> Instance<G> {
         unsafe { Engine::new(&mut self.home, &mut self.stream, (&raw mut self.blocks).cast()) }
     }
 
-    /// Puts given tokens on the delay of `edge`, after the first `offset`.
+    /// Puts given tokens on the delay of an edge as written, after the first `offset`.
     ///
     /// # Safety
     /// They are live, and have the edge's type.
     pub unsafe fn set_delay(&mut self, edge: usize, offset: usize, tokens: Span) {
-        let fifo = &mut self.home.frame.fifos[edge];
         // SAFETY: the caller vouches for the tokens.
-        unsafe { fifo.overwrite(fifo.shape().history + offset, tokens) };
+        unsafe { self.home.set_delay(edge, offset, tokens) };
     }
 
-    /// Likewise, with the `len` tokens on edge `inner` of a flattened graph. If that stopped within
-    /// an iteration, it has no such delay to pass on.
+    /// Likewise, with the tokens on edge `inner` of a flattened graph.
     ///
     /// # Safety
     /// The two edges have one token type, lifetimes included.
@@ -91,28 +90,27 @@ impl<G: Graph> Instance<G> {
         offset: usize,
         delays: &Delays,
         inner: usize,
-        len: usize,
     ) {
-        let from = &delays.0.fifos[inner];
-        let fifo = &mut self.home.frame.fifos[edge];
-        if from.waiting() == len {
-            fifo.copy_from(fifo.shape().history + offset, from, from.len() - len..from.len());
-        }
+        // SAFETY: the caller vouches for the types.
+        unsafe { self.home.adopt_delay(edge, offset, &delays.0, inner) };
     }
 
     pub fn flatten(mut self) -> (G::Blocks, Delays) {
         self.engine().release_blocks();
-        (self.blocks, Delays(self.home.frame))
+        (self.blocks, Delays(self.home))
     }
 
-    /// The iterations that these inputs and outputs hold, if the loop of the whole graph may be given them.
+    /// The iterations that the slices of the first `N` inputs and outputs as written hold, if the
+    /// loop of the whole graph may be given them.
     #[inline(always)]
-    fn short_call<const N: usize>(&self, slices: &[Span; N]) -> Option<usize> {
-        let rates = const { rates::<N>(G::PLAN) };
-        let iterations = slices.first()?.len / rates[0];
+    fn short_call<const N: usize>(&self, mut slices: &[Span]) -> Option<usize> {
+        let terminals = const { Terminal::first::<N>(G::TOPOLOGY, G::PLAN) };
+        let iterations = slices.first()?.len / terminals[0].rate;
         let mut fits = iterations.wrapping_sub(1) < self.stream.short;
-        for (slice, rate) in slices.iter().zip(rates) {
-            fits &= slice.len == iterations.wrapping_mul(rate);
+        for Terminal { count, rate } in terminals {
+            for slice in slices.split_off(..count)? {
+                fits &= slice.len == iterations.wrapping_mul(rate);
+            }
         }
         (fits && !self.stream.signals.interrupts()).then_some(iterations)
     }
@@ -146,47 +144,51 @@ impl<G: Graph> Instance<G> {
         Ok(())
     }
 
+    /// `N` counts the inputs and the outputs as written.
+    ///
     /// # Safety
     /// The slices are the graph's inputs and then its outputs, with exactly their token types.
     #[inline(always)]
-    pub unsafe fn process<const N: usize>(&mut self, slices: [Span; N]) -> Result<(), Error> {
+    pub unsafe fn process<const N: usize>(&mut self, slices: &[Span]) -> Result<(), Error> {
         // SAFETY: the caller vouches for the slices, and `short_call` has checked their lengths.
         unsafe {
-            match (Self::WHOLE, self.short_call(&slices)) {
-                (Some(whole), Some(iterations)) => {
-                    self.run_whole(whole, &slices, iterations, || {})
-                }
-                _ => self.engine().process(&slices),
+            match (Self::WHOLE, self.short_call::<N>(slices)) {
+                (Some(whole), Some(iterations)) => self.run_whole(whole, slices, iterations, || {}),
+                _ => self.engine().process(slices),
             }
         }
     }
 
-    /// `N` counts the inputs and the outputs.
+    /// `I` counts the inputs as written, and `N` those and the outputs.
     ///
     /// # Safety
-    /// The slices are the graph's inputs, with exactly their token types.
+    /// The slices are the graph's inputs, with exactly their token types, and then any for each output.
     #[inline(always)]
     pub unsafe fn push<const I: usize, const N: usize>(
         &mut self,
-        mut inputs: [Span; I],
+        slices: &mut [Span],
         mut deliver: impl FnMut(&[Span]),
     ) -> Result<(), Error> {
+        let first_output = const { G::PLAN.summary().inputs };
         if let (Some(whole), Some(iterations), Some(staging)) =
-            (Self::WHOLE, self.short_call(&inputs), &self.stream.staging)
+            (Self::WHOLE, self.short_call::<I>(slices), &self.stream.staging)
             && iterations <= staging.iterations
         {
-            let rates = const { rates::<N>(G::PLAN) };
-            let slices: [Span; N] = array::from_fn(|index| match index.checked_sub(I) {
-                None => inputs[index],
-                Some(output) => {
-                    Span::new(staging.made[output].span().start, iterations * rates[index])
+            let terminals = const { Terminal::first::<N>(G::TOPOLOGY, G::PLAN) };
+            let mut output = 0;
+            for &Terminal { count, rate } in &terminals[I..] {
+                for _ in 0..count {
+                    let room = staging.made[output].span().start;
+                    slices[first_output + output] = Span::new(room, iterations * rate);
+                    output += 1;
                 }
-            });
+            }
+            let deliver = || deliver(&slices[first_output..]);
             // SAFETY: the caller vouches for the inputs, and the staging has room for the outputs.
-            return unsafe { self.run_whole(whole, &slices, iterations, || deliver(&slices[I..])) };
+            return unsafe { self.run_whole(whole, slices, iterations, deliver) };
         }
         // SAFETY: the caller vouches for the inputs.
-        unsafe { self.engine().push(&mut inputs, &mut deliver) }
+        unsafe { self.engine().push(&mut slices[..first_output], &mut deliver) }
     }
 
     pub fn finish(&mut self, deliver: &mut dyn FnMut(&[Span])) -> Result<Report, Error> {
@@ -233,22 +235,26 @@ impl<G: Graph> Instance<G> {
         self.engine().set_schedule(scheduling)
     }
 
+    /// Blocks that cannot be reset stay as they are.
+    pub fn reset(&mut self) {
+        self.engine().reset();
+    }
+
+    pub(super) fn remote(&mut self) -> Remote<G> {
+        let Stream { updates, signals, .. } = &mut self.stream;
+        updates.get_or_insert_with(|| Updates::new(signals.clone()));
+        Remote::new(signals.clone())
+    }
+
+    pub(super) fn group_delay(&self, from: &str, to: &str) -> f64 {
+        let blocks = (&raw const self.blocks).cast_mut().cast();
+        let stop = &self.stream.signals.stop;
+        // SAFETY: the program is that of these blocks, which are only asked for their delays.
+        unsafe { Runner::new(&self.home.program, blocks, stop, Io::NONE) }.group_delay(from, to)
+    }
+
     /// Takes a message from a parent.
     pub fn tell(&mut self, message: Message) -> Result<(), Cause> {
         self.engine().hear(message, G::PLAN)
     }
-}
-
-/// The tokens in an iteration for the first `N` of the inputs and outputs.
-const fn rates<const N: usize>(plan: &Plan) -> [usize; N] {
-    let nodes = plan.nodes();
-    let mut rates = [1; N];
-    let mut node = 0;
-    while node < nodes.len() && !plan.summary().refused {
-        if !nodes[node].spec.is_block() && plan.summary().terminal(node, nodes.len()) < N {
-            rates[plan.summary().terminal(node, nodes.len())] = nodes[node].repetitions as usize;
-        }
-        node += 1;
-    }
-    rates
 }

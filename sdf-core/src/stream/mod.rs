@@ -1,16 +1,23 @@
 //! The life of a stream. An [`Instance`] is what a graph's struct holds, and its engine carries
 //! the stream from the first frame to the report, here or on the workers.
 
+mod delays;
 mod engine;
 mod graph;
 mod instance;
 mod nesting;
+mod remote;
+mod reset;
 mod staging;
+mod terminals;
 #[cfg(feature = "std")]
 mod threads;
 
+pub use delays::{Delays, delay_length, delay_values};
 #[cfg(test)]
 pub(crate) use engine::{Engine, Stream};
 pub use graph::Graph;
-pub use instance::{Delays, Instance};
+pub use instance::Instance;
 pub use nesting::{Nesting, graph_info, terminal_port};
+pub use remote::Remote;
+pub use terminals::{Join, Spans};

@@ -1,20 +1,21 @@
 //! What a graph shows to a parent, and how it learns that it is made for one.
 
-use super::{Graph, Instance};
+use super::{Graph, Instance, reset::can_reset, terminals::Terminal};
 use crate::{
     analysis::{PICOS_PER_NANO, grain},
-    block::{BlockInfo, Class, Ending, Nested, PortInfo},
-    plan::Plan,
+    block::{BlockInfo, Class, Ending, Nested, PortInfo, Reset},
+    topology::{NodeSpec, Shape},
 };
 
-/// The port that the input or output `node` of a graph shows to a parent. `row` is that of its
-/// token type in the graph's table.
+/// The port that an input or output of a graph shows to a parent. `node` is its number as written,
+/// and `row` that of its token type in the graph's table.
 #[must_use]
-pub const fn terminal_port(plan: &Plan, node: usize, key: u64, row: usize) -> PortInfo {
-    let node = &plan.nodes()[node];
-    let info = node.spec.info;
+pub const fn terminal_port<G: Graph>(node: usize, key: u64, row: usize) -> PortInfo {
+    let Terminal { count, rate } = Terminal::of(G::TOPOLOGY, G::PLAN, node);
+    let NodeSpec { name, info, shape, .. } = G::TOPOLOGY.nodes[node];
     let token = if info.inputs.is_empty() { info.outputs[0].token } else { info.inputs[0].token };
-    PortInfo { name: node.spec.name, key, row, ..PortInfo::plain(node.repetitions as usize, token) }
+    let array = matches!(shape, Shape::Array(_));
+    PortInfo { name, key, count, array, row, ..PortInfo::plain(rate, token) }
 }
 
 /// The signature of a graph as a block, but for its ports. `instance` is the offset of its [`Instance`].
@@ -32,6 +33,7 @@ pub const fn graph_info<G: Graph>(instance: usize) -> BlockInfo {
         ending: if summary.intake_end > 0 { Ending::Inside } else { Ending::Never },
         grain: grain(plan.nodes(), summary),
         weight: Some(summary.total as f64 / PICOS_PER_NANO as f64),
+        reset: if can_reset(plan) { Reset::Possible } else { Reset::Impossible("") },
         ..BlockInfo::EMPTY
     };
     let mut nodes = plan.nodes();

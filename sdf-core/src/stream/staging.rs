@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::{vec, vec::Vec};
 use core::mem;
 
 use super::engine::{Engine, Parts, State, terminals};
@@ -128,15 +128,49 @@ impl Staging {
 }
 
 impl Engine<'_> {
-    fn take_staging(&mut self) -> Box<Staging> {
-        self.stream.staging.take().expect("a running graph with inputs has its staging")
+    /// Lends the staging out beside the engine.
+    fn with_staging<R>(&mut self, work: impl FnOnce(&mut Self, &mut Staging) -> R) -> R {
+        let mut staging =
+            self.stream.staging.take().expect("a running graph with inputs has its staging");
+        let result = work(self, &mut staging);
+        self.stream.staging = Some(staging);
+        result
+    }
+
+    /// Makes the staging, or fits it to a new plan.
+    pub(super) fn fit_staging(&mut self) {
+        if self.plan().summary().inputs > 0 {
+            let plan = &self.home.program.plan;
+            self.stream.staging.get_or_insert_default().fit(plan);
+        }
+    }
+
+    /// Drops the input that waits. A panic may have taken the staging with it.
+    pub(super) fn empty_staging(&mut self) {
+        match &mut self.stream.staging {
+            Some(staging) => staging.waiting.iter_mut().for_each(|fifo| fifo.restart(0)),
+            None => self.fit_staging(),
+        }
     }
 
     /// # Safety
     /// The chunks are live slices of the token types of the graph's inputs.
     pub unsafe fn push(&mut self, chunks: &mut [Span], deliver: Deliver<'_>) -> Result<(), Error> {
         self.enter()?;
-        let mut staging = self.take_staging();
+        // SAFETY: the caller vouches for the chunks.
+        self.with_staging(|engine, staging| unsafe { engine.feed(staging, chunks, deliver) })?;
+        self.leave();
+        Ok(())
+    }
+
+    /// # Safety
+    /// The chunks are live slices of the token types of the graph's inputs.
+    unsafe fn feed(
+        &mut self,
+        staging: &mut Staging,
+        chunks: &mut [Span],
+        deliver: Deliver<'_>,
+    ) -> Result<(), Error> {
         let inputs = chunks.len();
         loop {
             let iterations = staging.iterations_with(chunks);
@@ -158,7 +192,7 @@ impl Engine<'_> {
                 staging.spans[index] = taken;
             }
             if iterations == 0 {
-                break;
+                return Ok(());
             }
             staging.point_outputs(|_, rate| iterations * rate);
             // SAFETY: each input is part of a chunk or of its buffer, which is not touched until the
@@ -181,9 +215,6 @@ impl Engine<'_> {
                 staging.fit(self.plan());
             }
         }
-        self.stream.staging = Some(staging);
-        self.leave();
-        Ok(())
     }
 
     pub fn finish(&mut self, deliver: Deliver<'_>) -> Result<Report, Error> {
@@ -197,7 +228,11 @@ impl Engine<'_> {
             let end = runner.end(frame, Horizon::whole(0), false)?;
             return self.conclude(end, &|_| 0);
         }
-        let mut staging = self.take_staging();
+        self.with_staging(|engine, staging| engine.flush(staging, deliver))
+    }
+
+    /// Ends the stream with the input that waits.
+    fn flush(&mut self, staging: &mut Staging, deliver: Deliver<'_>) -> Result<Report, Error> {
         let mut horizon = Horizon::whole(1);
         let mut given = Vec::new();
         for (index, fifo) in staging.waiting.iter_mut().enumerate() {

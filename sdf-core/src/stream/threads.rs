@@ -113,6 +113,16 @@ impl Engine<'_> {
         };
     }
 
+    /// Drops what the workers still hold of a stream. Returns whether the home frame has all its buffers.
+    pub(super) fn empty_executor(&mut self) -> bool {
+        match self.stream.threads.as_mut().map(|threads| &mut threads.executor) {
+            Some(Executor::Pipeline(pipeline)) => return pipeline.empty(),
+            Some(Executor::Paps(paps)) => paps.empty(),
+            None | Some(Executor::None) => {}
+        }
+        true
+    }
+
     #[inline]
     pub(super) fn is_measuring(&self) -> bool {
         self.stream.threads.as_ref().is_some_and(|threads| threads.meter.is_some())

@@ -11,7 +11,7 @@ use crate::{
     analysis::{self, Edge, Node, Ratio, Refusal, Summary, Work},
     block::{BlockFns, BlockInfo, Ending, Need, PortInfo, Ports, Span, TokenInfo},
     error::{Cause, Error},
-    run::{Frame, Home, Program},
+    run::{Home, Program, fused::Kernel},
     stream::{Engine, Stream},
     topology::{self, EdgeSpec, End, NodeSpec, Options, Pick, Topology},
 };
@@ -33,7 +33,8 @@ struct Actor {
     trace: Trace,
 }
 
-static ACTOR: BlockFns = BlockFns { fire: [fire; 3], needs, tell: |_, _| Ok(()) };
+static ACTOR: BlockFns =
+    BlockFns { fire: [fire; 3], needs, tell: |_, _| Ok(()), reset: None, group_delay: None };
 
 unsafe fn fire(block: *mut u8, ports: &mut Ports<'_>) -> Result<usize, Cause> {
     // SAFETY: it is an actor.
@@ -143,13 +144,18 @@ fn node(model: &Model, index: usize) -> NodeSpec {
 pub fn plan(model: &Model, options: Options) -> Result<Plan, String> {
     let order = order(model);
     let end = |actor: usize, port: usize| {
-        End(order.iter().position(|&it| it == actor).unwrap(), Pick::Index(port), 0)
+        End::new(order.iter().position(|&it| it == actor).unwrap(), Pick::Index(port), 0)
     };
     let nodes: Vec<NodeSpec> = order.iter().map(|&actor| node(model, actor)).collect();
     let edges: Vec<EdgeSpec> = (0..)
         .zip(&model.channels)
         .map(|(index, it)| {
-            EdgeSpec(end(it.from, it.port), end(it.to, model.input_port(index)), it.delay)
+            EdgeSpec::new(
+                index,
+                end(it.from, it.port),
+                end(it.to, model.input_port(index)),
+                it.delay,
+            )
         })
         .collect();
     let discards: Vec<End> = model.discards().map(|(actor, port)| end(actor, port)).collect();
@@ -205,11 +211,12 @@ impl<'a> Dynamic<'a> {
             burst: actor.burst.unwrap_or(5),
             trace: Trace::default(),
         });
-        let program = Program { plan: plan(model, options).unwrap(), groups: &[], whole: None };
+        let program =
+            Program { plan: plan(model, options).unwrap(), groups: Kernel::none, whole: None };
         let mut this = Self {
             model,
             actors: actors.collect(),
-            home: Home { program, frame: Frame::default() },
+            home: Home::new(program),
             stream: Stream::new(),
             outputs: vec![Vec::new(); model.with_role(Role::Output).len()],
         };

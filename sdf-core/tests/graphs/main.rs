@@ -4,19 +4,24 @@
 #![warn(clippy::pedantic, unreachable_pub, unused_qualifications, missing_debug_implementations)]
 #![allow(clippy::float_cmp, reason = "results must match bit for bit")]
 
+mod arrays;
 mod endings;
 mod faults;
 mod fusion;
 mod generics;
+mod group_delay;
 mod hierarchy;
 mod loops;
 mod papers;
 mod placement;
+mod remote;
 mod replicas;
+mod reset;
 mod signatures;
 mod streams;
 mod threads;
 mod tokens;
+mod values;
 
 /// A ramp with no short period.
 fn signal(len: usize) -> Vec<f32> {

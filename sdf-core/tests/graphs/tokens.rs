@@ -222,3 +222,37 @@ fn history_and_scratch_grow_back_in_nested_graphs_and_after_a_new_plan() {
         assert_eq!((&y[..3], &y[3..]), (&x[297..], &x[..297]), "{schedule:?}");
     }
 }
+
+/// Traits on every type, with the names of methods that generated code calls.
+mod hijack {
+    #![allow(dead_code)]
+
+    trait ByValue: Sized {
+        fn write<W>(self, _: W) {}
+        fn copy<W>(self, _: W) {}
+        fn initial<W>(self, _: W) {}
+        fn firings(self) -> usize {
+            0
+        }
+        fn stop(self) {}
+        fn plan(self) {}
+        fn close(self) {}
+    }
+
+    impl<T> ByValue for T {}
+
+    sdf_core::sdf_graph! {
+        pub(super) graph Named {
+            input x: u8;
+            output y: usize;
+            fn name(x: u8, #[stop] _stop: &sdf_core::Stop) -> &'static str { ["one", "three"][usize::from(x)] }
+            fn len(name: &'static str) -> usize { name.len() }
+            x -> name -> delay(1, ["four"]) -> len -> y;
+        }
+    }
+}
+
+#[test]
+fn no_trait_of_the_user_takes_a_call_from_generated_code() {
+    assert_eq!(stream!(hijack::Named::new(), [0, 1, 0], 3), [4, 3, 5]);
+}

@@ -11,7 +11,7 @@ use super::{
     local, quiet,
     table::{self, Table},
 };
-use crate::ast::{Ending, LibraryBlock, Port, Shape, Signature, text};
+use crate::ast::{Ending, LibraryBlock, Port, Reset, Shape, Signature, text};
 
 /// How to reach a block's function and its fields.
 pub struct Target<'a> {
@@ -25,7 +25,11 @@ pub struct Target<'a> {
     /// Makes the fields visible by name to history and scratch lengths.
     pub bindings: TokenStream,
     pub weight: Option<&'a Expr>,
-    pub finish: TokenStream,
+    pub group_delay: Option<&'a Expr>,
+    /// Its `Reset`.
+    pub reset: TokenStream,
+    /// The items of `Block` that finish and reset it.
+    pub hooks: TokenStream,
 }
 
 pub fn library(block: &LibraryBlock) -> TokenStream {
@@ -52,12 +56,23 @@ pub fn library(block: &LibraryBlock) -> TokenStream {
             }
         }
     });
-    let finish = quote!(#(#finishes)*);
+    let resets = block.resets.iter().map(|Reset { cfgs, name, condition }| {
+        let condition = condition.as_ref().map_or(quote!(true), ToTokens::to_token_stream);
+        quote! {
+            #(#cfgs)*
+            const __RESETS: ::core::option::Option<bool> = ::core::option::Option::Some(#condition);
+            #(#cfgs)*
+            fn __reset(&mut self) {
+                Self::#name(self);
+            }
+        }
+    });
+    let hooks = quote!(#(#finishes)* #(#resets)*);
     let all = block.fires.iter().map(|fire| {
         let (this, signature, cfgs) =
             (fire.receiver.unwrap_or_default(), &fire.signature, &fire.cfgs);
         let callee = if fire.receiver.is_some() { quote!(#this.fire) } else { quote!(Self::fire) };
-        let (bindings, weight, finish) = (quote!(), fire.weight.as_ref(), finish.clone());
+        let stateful = signature.stateful;
         let table = Table::of(signature);
         let target = Target {
             generics,
@@ -66,23 +81,23 @@ pub fn library(block: &LibraryBlock) -> TokenStream {
             table,
             this,
             callee,
-            bindings,
-            weight,
-            finish,
+            bindings: quote!(),
+            weight: fire.weight.as_ref(),
+            group_delay: fire.group_delay.as_ref(),
+            reset: quote!(__sdf::Reset::by_method(<Self as __sdf::Block>::__RESETS, #stateful)),
+            hooks: hooks.clone(),
         };
-        let lookups = |name: TokenStream, side: Vec<&Port>| {
-            keys::lookups(generics, &ty, &target.table, name, &Declared::of(&side))
-        };
-        let inputs = lookups(quote!(__sdf::Input), signature.inputs());
-        let outputs = lookups(quote!(__sdf::Output), signature.outputs());
+        let inputs = Declared::of(&signature.inputs());
+        let outputs = Declared::of(&signature.outputs());
+        let lookups = keys::lookups(generics, &ty, &target.table, &inputs, &outputs);
         let (table, block) = (table::declaration(), target.implementation());
-        quote!(#(#cfgs)* #quiet const _: () = { #table #block #inputs #outputs };)
+        quote!(#(#cfgs)* #quiet const _: () = { #table #block #lookups };)
     });
     all.collect()
 }
 
-/// A weight as an `f64`, whatever number type it has.
-pub fn nanoseconds(weight: &Expr) -> TokenStream {
+/// A weight or a group delay as an `f64`, whatever number type it has.
+pub fn as_f64(number: &Expr) -> TokenStream {
     // Left alone, a sum of plain integers would be an `i32`.
     fn widen(tokens: TokenStream) -> Option<TokenStream> {
         let widened = tokens.into_iter().map(|token| match token {
@@ -99,16 +114,20 @@ pub fn nanoseconds(weight: &Expr) -> TokenStream {
         });
         widened.collect()
     }
-    let number = widen(weight.to_token_stream()).unwrap_or_else(|| weight.to_token_stream());
+    let number = widen(number.to_token_stream()).unwrap_or_else(|| number.to_token_stream());
     quote!((#number) as f64)
 }
 
 impl Target<'_> {
     pub fn implementation(&self) -> TokenStream {
-        let (info, fire, needs, finish) = (self.info(), self.fire(), self.needs(), &self.finish);
+        let (info, fire, needs, hooks) = (self.info(), self.fire(), self.needs(), &self.hooks);
+        let group_delay = self.group_delay.map(as_f64).map(|delay| {
+            let Self { this, bindings, .. } = self;
+            quote!(fn __group_delay(&#this) -> f64 { #bindings #delay })
+        });
         let body = quote! {
             const INFO: &'static __sdf::BlockInfo = &#info;
-            #fire #needs #finish
+            #fire #needs #group_delay #hooks
         };
         let rows = self.table.rows(self.generics, &self.ty);
         let block = implement(self.generics, quote!(__sdf::Block for), &self.ty, body);
@@ -125,12 +144,13 @@ impl Target<'_> {
                 Shape::One => quote!(1),
                 Shape::Array(rate) | Shape::Slice { rate, .. } => quote!(#rate),
             };
+            let array = port.count().is_some();
             let history = port.history().is_some();
             let row = self.table.row(&port.token);
             let token = self.table.name(&quote!(Self), &port.token);
             quote! {
                 __sdf::PortInfo {
-                    name: #name, key: #key, count: #count, rate: #rate, history: #history, row: #row,
+                    name: #name, key: #key, count: #count, array: #array, rate: #rate, history: #history, row: #row,
                     token: __sdf::TokenInfo::of::<#token>(),
                 }
             }
@@ -158,12 +178,15 @@ impl Target<'_> {
         };
         let weight = self
             .weight
-            .map(nanoseconds)
+            .map(as_f64)
             .map(|nanos| quote!(weight: ::core::option::Option::Some(#nanos),));
+        let reset = &self.reset;
+        let delays = self.group_delay.is_some();
         quote! {
             __sdf::BlockInfo {
                 inputs: &[#(#inputs),*], outputs: &[#(#outputs),*], stateful: #stateful, waits: #waits,
                 scratch: #scratch, grain: __sdf::Grain::#grain, ending: __sdf::Ending::#ending, #weight
+                reset: #reset, delays: #delays,
                 ..__sdf::BlockInfo::EMPTY
             }
         }

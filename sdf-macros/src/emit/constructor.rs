@@ -2,22 +2,18 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use syn::Ident;
 
-use super::{Context, inline, is_lint, local, topology, type_checks};
-use crate::{
-    ast::{Body, Delay},
-    resolve::Segment,
-};
+use super::{Context, delays, inline, is_lint, local};
+use crate::ast::{Block, Body, Value};
 
 pub fn blocks_struct(context: &Context<'_>) -> TokenStream {
     let fields = context.blocks().map(|(_, block)| {
         let (name, ty) = (&block.name, context.block_type(block));
         let docs = block.attrs.iter().filter(|attr| attr.path().is_ident("doc"));
-        match block.body {
-            Body::Let { flatten: true, .. } if !context.flat.refused => {
-                quote!(#(#docs)* pub #name: <#ty as __sdf::Graph>::Blocks)
-            }
-            _ => quote!(#(#docs)* pub #name: #ty),
+        match context.is_flattened(block) {
+            true => quote!(#(#docs)* pub #name: <#ty as __sdf::Graph>::Blocks),
+            false => quote!(#(#docs)* pub #name: #ty),
         }
     });
     let (generics, marker) = (&context.graph.generics, context.marker());
@@ -29,65 +25,56 @@ pub fn blocks_struct(context: &Context<'_>) -> TokenStream {
 }
 
 pub fn constructor(context: &Context<'_>) -> TokenStream {
-    let (graph, instance) = (context.graph, local("instance"));
-    // Delays come first: their values may read an argument that a block then takes over.
-    let values = graph.delays.iter().enumerate().filter_map(|(index, Delay { count, values })| {
-        let (name, values) = (
-            local(format_args!("values{index}")),
-            values.as_ref().filter(|_| !context.flat.refused)?,
-        );
-        Some(quote!(let #name: [_; #count] = #values;))
-    });
-    let (outer, inner) = (local("outer"), local("inner"));
-    let (mut statements, mut fields) = (TokenStream::new(), Vec::new());
+    let graph = context.graph;
+    let [instance, outer] = ["instance", "outer"].map(local);
+    let mut statements = delays::evaluate(context, None);
+    let mut values = graph.values.iter().enumerate().peekable();
+    let mut fields = Vec::new();
     for (index, block) in context.blocks() {
-        let (name, made, ty) =
-            (&block.name, local(format_args!("block{index}")), context.block_type(block));
-        let (value, attrs) = match &block.body {
-            Body::Let { value, .. } => (
-                quote!(#value),
-                block.attrs.iter().filter(|attr| !attr.path().is_ident("doc")).collect(),
-            ),
-            Body::Inline(inline) => (
-                inline::value(block, inline),
-                block.attrs.iter().filter(|attr| is_lint(attr)).collect::<Vec<_>>(),
-            ),
-        };
-        let statement = quote!(#(#attrs)* let #made: #ty = #value;);
-        statements.extend(match block.body {
-            Body::Inline(_) => statement,
-            Body::Let { .. } => quote! {
-                let #inner = __sdf::Nesting::enter(<__sdf::Kind<#ty>>::IS_GRAPH);
-                #statement
-                ::core::mem::drop(#inner);
-            },
-        });
-        if matches!(block.body, Body::Let { flatten: true, .. }) && !context.flat.refused {
-            let delays = local(format_args!("delays{index}"));
-            statements.extend(quote!(let (#made, #delays) = #made.__instance.flatten();));
+        while let Some((number, value)) = values.next_if(|(_, it)| it.blocks_above <= index) {
+            statements.extend(make_value(context, number, value));
         }
+        let (name, made) = (&block.name, local(format_args!("block{index}")));
+        statements.extend(make_block(context, index, block, &made));
         fields.push(quote!(#name: #made));
     }
-    let (arguments, delays) = (&graph.arguments, delays(context));
+    statements.extend(values.map(|(number, value)| make_value(context, number, value)));
+
+    let arguments = &graph.arguments;
+    let lengths = delays::set_lengths(context);
+    let tokens = delays::fill(context, &instance);
     let unused = context.flat.refused.then(|| quote!(#[allow(unused)]));
+    let this = quote!(Self { __instance: #instance });
+    let (attrs, returned, this) = match &graph.result {
+        None => (quote!(#[must_use]), quote!(Self), this),
+        Some(result) => (
+            quote! {
+                ///
+                /// # Errors
+                /// If a value or a block cannot be made.
+                #[allow(clippy::unnecessary_wraps)]
+            },
+            quote!(#result),
+            quote!(::core::result::Result::Ok(#this)),
+        ),
+    };
     let new = context.implement(quote!(), quote! {
         /// Makes the blocks and allocates every buffer.
-        #[must_use]
+        #attrs
         #[allow(clippy::too_many_arguments, clippy::too_many_lines, clippy::redundant_field_names, clippy::missing_panics_doc)]
         #unused
-        pub fn new(#(#arguments),*) -> Self {
+        pub fn new(#(#arguments),*) -> #returned {
             let _ = Self::PLAN;
             let #outer = __sdf::Nesting::enter(false);
-            #(#values)*
             #statements
             ::core::mem::drop(#outer);
             #[allow(unused_mut)]
-            let mut #instance = __sdf::Instance::<Self>::new(__Blocks { #(#fields,)* __marker: ::core::marker::PhantomData });
-            #delays
-            Self { __instance: #instance }
+            let mut #instance = __sdf::Instance::<Self>::new(__Blocks { #(#fields,)* __marker: ::core::marker::PhantomData }, #lengths);
+            #tokens
+            #this
         }
     });
-    let default = arguments.is_empty().then(|| {
+    let default = (arguments.is_empty() && graph.result.is_none()).then(|| {
         context.implement(
             quote!(::core::default::Default for),
             quote!(
@@ -100,43 +87,37 @@ pub fn constructor(context: &Context<'_>) -> TokenStream {
     quote!(#new #default)
 }
 
-/// Puts the given tokens on the delays. On each edge, the part nearest the consumer leaves first.
-fn delays(context: &Context<'_>) -> TokenStream {
-    let (graph, instance) = (context.graph, local("instance"));
-    let mut statements = TokenStream::new();
-    // Each array takes its type from the port before it, even if its edge is discarded.
-    for (edge, &(from, _)) in graph.edges.iter().zip(&context.flat.joins) {
-        for index in edge.delays.clone().filter(|&index| graph.delays[index].values.is_some()) {
-            let (values, port) = (
-                local(format_args!("values{index}")),
-                type_checks::port(context, from, &edge.from.pick, false),
-            );
-            let place =
-                values.span().located_at(syn::spanned::Spanned::span(&graph.delays[index].values));
-            let located = syn::Ident::new(&values.to_string(), place);
-            statements
-                .extend(quote::quote_spanned!(place=> let #values = #port.initial(&#located);));
+/// A plain value, and the delays that wait for it.
+fn make_value(context: &Context<'_>, number: usize, value: &Value) -> TokenStream {
+    let Value { attrs, pat, ty, value, .. } = value;
+    let attrs = attrs.iter().filter(|attr| !attr.path().is_ident("doc"));
+    let ty = ty.iter();
+    let delays = delays::evaluate(context, Some(number));
+    quote!(#(#attrs)* let #pat #(: #ty)* = #value; #delays)
+}
+
+/// Puts a block into the local `made`.
+fn make_block(context: &Context<'_>, index: usize, block: &Block, made: &Ident) -> TokenStream {
+    let ty = context.block_type(block);
+    let value = match &block.body {
+        Body::Inline(inline) => {
+            let lints = block.attrs.iter().filter(|attr| is_lint(attr));
+            let value = inline::value(block, inline);
+            return quote!(#(#lints)* let #made: #ty = #value;);
         }
+        Body::Let { value, .. } => value,
+    };
+    let attrs = block.attrs.iter().filter(|attr| !attr.path().is_ident("doc"));
+    let element = context.element_type(block);
+    let inner = local("inner");
+    let flatten = context.is_flattened(block).then(|| {
+        let delays = delays::inner_name(index);
+        quote!(let (#made, #delays) = #made.__instance.flatten();)
+    });
+    quote! {
+        let #inner = __sdf::Nesting::enter(<__sdf::Kind<#element>>::IS_GRAPH);
+        #(#attrs)* let #made: #ty = #value;
+        ::core::mem::drop(#inner);
+        #flatten
     }
-    for (number, edge) in context.flat.edges.iter().enumerate() {
-        for (position, segment) in edge.delays.iter().enumerate() {
-            let offset = topology::delay(context, &edge.delays[position + 1..]);
-            let (at, len) = (local("offset"), local("len"));
-            let call = match *segment {
-                Segment::Own(index) if graph.delays[index].values.is_none() => continue,
-                Segment::Own(index) => {
-                    let values = local(format_args!("values{index}"));
-                    quote!(set_delay(#number, #at, #values))
-                }
-                Segment::Inner { block, edge } => {
-                    let delays = local(format_args!("delays{block}"));
-                    let length = topology::delay(context, &[*segment]);
-                    statements.extend(quote!(let #len = #length;));
-                    quote!(adopt_delay(#number, #at, &#delays, #edge, #len))
-                }
-            };
-            statements.extend(quote!(let #at = #offset; unsafe { #instance.#call };));
-        }
-    }
-    statements
 }

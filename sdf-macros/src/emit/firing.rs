@@ -1,4 +1,6 @@
 //! The hidden method that fires a block: it takes the ports, and calls the block's own function.
+//!
+//! What it relies on is called by its path. With a dot, a trait of the user's could take the call.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -43,7 +45,9 @@ impl Target<'_> {
                 Parameter::Input(port) if port.by_reference => {
                     (inputs.input(port), quote!(&#name[#at]))
                 }
-                Parameter::Input(port) => (inputs.input(port), quote!(#ports.copy(&#name[#at]))),
+                Parameter::Input(port) => {
+                    (inputs.input(port), quote!(__sdf::Ports::copy(&#name[#at])))
+                }
                 Parameter::Output(port) if signature.is_sliced() => {
                     (outputs.output(port), quote!(#name))
                 }
@@ -51,11 +55,11 @@ impl Target<'_> {
                 Parameter::Scratch { token, len } => {
                     let token = self.table.name(&quote!(Self), token);
                     let (piece, len) = (pieces.next(), self.length(len));
-                    (quote!(scratch::<#token>(#piece, #len)?), quote!(&mut *#name))
+                    (quote!(scratch::<#token>(#ports, #piece, #len)?), quote!(&mut *#name))
                 }
-                Parameter::Stop => (quote!(stop()), quote!(#name)),
+                Parameter::Stop => (quote!(stop(#ports)), quote!(#name)),
             };
-            setup.extend(quote!(let #name = #ports.#taken;));
+            setup.extend(quote!(let #name = __sdf::Ports::#taken;));
             arguments.push(passed);
         }
         let mut store = TokenStream::new();
@@ -63,15 +67,18 @@ impl Target<'_> {
             let name = local(format_args!("output{index}"));
             let taken = outputs.output(port);
             let member = signature.tuple.then(|| syn::Index::from(index)).into_iter();
-            setup.extend(quote!(let #name = #ports.#taken;));
-            store.extend(quote!(#name[#at].write(#result #(.#member)*);));
+            setup.extend(quote!(let #name = __sdf::Ports::#taken;));
+            store.extend(
+                quote!(::core::mem::MaybeUninit::write(&mut #name[#at], #result #(.#member)*);),
+            );
         }
 
         let callee = &self.callee;
         let mut call = quote!(#callee(#(#arguments),*));
         if signature.fallible {
             let counts = signature.inputs().is_empty() && !signature.is_sliced();
-            let on_error = if counts { quote!(#ports.fail_after(#at);) } else { quote!() };
+            let on_error =
+                if counts { quote!(__sdf::Ports::fail_after(#ports, #at);) } else { quote!() };
             call = checked(&call, &on_error);
         }
         let ok = quote!(::core::result::Result::Ok);
@@ -99,7 +106,7 @@ impl Target<'_> {
         quote! {
             #[inline(always)]
             fn #head(&#mutability #this, #ports: &mut __sdf::Ports<'_>) -> ::core::result::Result<usize, __sdf::Cause> {
-                let #firings = #ports.firings();
+                let #firings = __sdf::Ports::firings(#ports);
                 #setup #body
             }
         }
@@ -165,22 +172,26 @@ impl<'a> Side<'a> {
     /// The method of `Ports` that gives the next input.
     fn input(&mut self, port: &Port) -> TokenStream {
         let Taken { first, info, token, item } = self.take(port);
+        let ports = local("ports");
         let history = port.history().map_or(quote!(0), |history| self.target.length(history));
         match (&port.shape, port.count()) {
-            (_, Some(count)) => quote!(slices::<#token, { #count }>(#first, &#info, #history)?),
-            (Shape::Slice { .. }, None) => quote!(slice::<#token>(#first, #history)?),
-            _ => quote!(items::<#token, #item>(#first)),
+            (_, Some(count)) => {
+                quote!(slices::<#token, { #count }>(#ports, #first, &#info, #history)?)
+            }
+            (Shape::Slice { .. }, None) => quote!(slice::<#token>(#ports, #first, #history)?),
+            _ => quote!(items::<#token, #item>(#ports, #first)),
         }
     }
 
     /// Likewise for the next output.
     fn output(&mut self, port: &Port) -> TokenStream {
         let Taken { first, info, token, item } = self.take(port);
+        let ports = local("ports");
         match (&port.shape, port.count()) {
-            (_, Some(count)) => quote!(slices_mut::<#token, { #count }>(#first, &#info)),
-            (Shape::Slice { .. }, None) => quote!(slice_mut::<#token>(#first, &#info)),
-            _ if port.by_reference => quote!(items_mut::<#token, #item>(#first, &#info)),
-            _ => quote!(room::<#token, #item>(#first)),
+            (_, Some(count)) => quote!(slices_mut::<#token, { #count }>(#ports, #first, &#info)),
+            (Shape::Slice { .. }, None) => quote!(slice_mut::<#token>(#ports, #first, &#info)),
+            _ if port.by_reference => quote!(items_mut::<#token, #item>(#ports, #first, &#info)),
+            _ => quote!(room::<#token, #item>(#ports, #first)),
         }
     }
 }

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::{Expr, Token, spanned::Spanned};
 
-use super::{Context, block::Target, fire_attributes, implement, table::Table};
+use super::{Context, block::Target, fire_attributes, implement, reset::States, table::Table};
 use crate::ast::{Block, Body, Field, Inline, Passing, Storage, bare_expr};
 
 pub fn inline_blocks(context: &Context<'_>) -> TokenStream {
@@ -26,11 +26,13 @@ fn one(context: &Context<'_>, block: &Block, inline: &Inline) -> TokenStream {
     let (generics, name, this) = (&context.graph.generics, &block.name, <Token![self]>::default());
     let (type_name, ty, marker) =
         (Context::inline_name(block), context.block_type(block), context.marker());
-    let declarations = fields(inline).map(|Field { docs, name, storage, .. }| match storage {
-        Storage::Plain(ty) => quote!(#(#docs)* pub #name: #ty),
-        Storage::Vec(element) => quote!(#(#docs)* pub #name: __sdf::Vec<#element>),
-        Storage::String => quote!(#(#docs)* pub #name: __sdf::String),
+    let declarations = fields(inline).map(|field| {
+        let Field { docs, name, .. } = field;
+        let ty = field.stored_type();
+        quote!(#(#docs)* pub #name: #ty)
     });
+    let states = States::of(inline);
+    let firsts = states.declarations();
 
     let Inline { generics: own, parameters, output, code, signature, .. } = inline;
     let parameters = parameters.iter().map(|(attrs, pat, ty)| quote!(#(#attrs)* #pat: #ty));
@@ -61,13 +63,15 @@ fn one(context: &Context<'_>, block: &Block, inline: &Inline) -> TokenStream {
         callee,
         bindings,
         weight: None,
-        finish: quote!(),
+        group_delay: inline.group_delay.as_ref(),
+        reset: states.info(),
+        hooks: states.method().unwrap_or_default(),
     }
     .implementation();
     let where_clause = &generics.where_clause;
     quote! {
         #[allow(dead_code, missing_docs, missing_debug_implementations, missing_copy_implementations, non_snake_case, clippy::all, clippy::pedantic)]
-        pub struct #type_name #generics #where_clause { #(#declarations,)* #marker }
+        pub struct #type_name #generics #where_clause { #(#declarations,)* #firsts #marker }
         #function
         #block
     }
@@ -99,6 +103,6 @@ pub fn value(block: &Block, inline: &Inline) -> TokenStream {
         };
         quote!(#name: #value)
     });
-    let name = Context::inline_name(block);
-    quote!(#name { #(#fields,)* __marker: ::core::marker::PhantomData })
+    let fields = quote!(#(#fields,)* __marker: ::core::marker::PhantomData,);
+    States::of(inline).make(&Context::inline_name(block), fields)
 }

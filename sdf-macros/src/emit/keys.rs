@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Generics, Ident, Type, parse_quote};
+use syn::{Expr, Generics, Ident, Type, parse_quote};
 
 use super::{implement, quiet, table::Table};
 use crate::ast::{Pick, Port, literal, text};
@@ -17,16 +17,18 @@ pub struct Declared<'a> {
     pub token: &'a Type,
     /// `None` if only rustc knows.
     pub count: Option<usize>,
+    pub is_array: bool,
 }
 
 impl<'a> Declared<'a> {
+    /// `ports` is the `N` of `#[ports(N)]`.
+    pub fn new(name: Option<&'a Ident>, token: &'a Type, ports: Option<&Expr>) -> Self {
+        let count = ports.map_or(Some(1), literal).filter(|&count| count <= 4096);
+        Self { name, token, count, is_array: ports.is_some() }
+    }
+
     pub fn of(ports: &[&'a Port]) -> Vec<Self> {
-        let count =
-            |port: &Port| port.count().map_or(Some(1), literal).filter(|&count| count <= 4096);
-        ports
-            .iter()
-            .map(|port| Self { name: port.name.as_ref(), token: &port.token, count: count(port) })
-            .collect()
+        ports.iter().map(|port| Self::new(port.name.as_ref(), &port.token, port.count())).collect()
     }
 }
 
@@ -42,7 +44,8 @@ pub fn key_type(pick: &Pick) -> TokenStream {
         Pick::Only => quote!(__sdf::Only),
         Pick::Index(index @ ..NUMBERED) => quote!(__sdf::Index<#index>),
         Pick::Index(index) => quote!(__sdf::HighIndex<#index>),
-        Pick::Name(name) => {
+        Pick::Array => quote!(__sdf::Array),
+        Pick::Name(name) | Pick::NamedArray(name) => {
             let hash = hash(name);
             quote!(__sdf::Name<#hash>)
         }
@@ -56,6 +59,11 @@ pub fn key_value(pick: &Pick) -> TokenStream {
         Pick::Name(name) => {
             let (text, hash) = (text(name), hash(name));
             quote!(__sdf::Pick::Name(#text, #hash))
+        }
+        Pick::Array => quote!(__sdf::Pick::Array),
+        Pick::NamedArray(name) => {
+            let (text, hash) = (text(name), hash(name));
+            quote!(__sdf::Pick::NamedArray(#text, #hash))
         }
     }
 }
@@ -71,7 +79,12 @@ pub fn find<'a>(side: &[Declared<'a>], pick: &Pick) -> Option<&'a Type> {
             1 => side.iter().find(|port| port.count == Some(1)),
             _ => None,
         },
-        Pick::Name(name) => {
+        Pick::Array => match side.iter().filter(|port| port.is_array).count() {
+            0 => return find(side, &Pick::Only),
+            1 => side.iter().find(|port| port.is_array),
+            _ => None,
+        },
+        Pick::Name(name) | Pick::NamedArray(name) => {
             side.iter().find(|port| port.name.is_some_and(|own| text(own) == text(name)))
         }
         Pick::Index(index) => side.iter().find(|port| {
@@ -84,13 +97,27 @@ pub fn find<'a>(side: &[Declared<'a>], pick: &Pick) -> Option<&'a Type> {
     port.map(|port| port.token)
 }
 
-/// Implements `Input` or `Output` for every way to pick a port of this side.
+/// Implements `Input` and `Output` for every way to pick a port.
 pub fn lookups(
+    generics: &Generics,
+    ty: &TokenStream,
+    table: &Table<'_>,
+    inputs: &[Declared<'_>],
+    outputs: &[Declared<'_>],
+) -> TokenStream {
+    let has_arrays = inputs.iter().chain(outputs).any(|port| port.is_array);
+    let inputs = side_lookups(generics, ty, table, quote!(__sdf::Input), inputs, has_arrays);
+    let outputs = side_lookups(generics, ty, table, quote!(__sdf::Output), outputs, has_arrays);
+    quote!(#inputs #outputs)
+}
+
+fn side_lookups(
     generics: &Generics,
     ty: &TokenStream,
     table: &Table<'_>,
     name: TokenStream,
     side: &[Declared<'_>],
+    has_arrays: bool,
 ) -> TokenStream {
     let quiet = quiet();
     let lookup = |generics: &Generics, key: TokenStream, token: &Type| {
@@ -108,6 +135,7 @@ pub fn lookups(
     let open = side.iter().find(|port| port.count.is_none());
     let indices = if open.is_some() && known > 0 { known.max(NUMBERED) } else { known };
     let mut picks = vec![Pick::Only];
+    picks.extend(has_arrays.then_some(Pick::Array));
     for name in side.iter().filter_map(|port| port.name) {
         if !picks.contains(&Pick::Name(name.clone())) {
             picks.push(Pick::Name(name.clone()));

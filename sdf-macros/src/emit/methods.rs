@@ -6,28 +6,65 @@ use quote::quote;
 use super::{Context, local, quiet, table::with_static};
 use crate::ast::{Body, Terminal, text};
 
-/// The inputs or the outputs, as one argument: a slice, or a tuple of them unless there is one.
+/// The inputs or the outputs, as one argument: a slice or an array of slices, or a tuple of those
+/// unless there is one.
 struct Slices<'a>(&'a [Terminal]);
 
 impl Slices<'_> {
-    fn gather(&self, each: impl Fn(usize, &syn::Type) -> TokenStream) -> TokenStream {
-        let parts = self.0.iter().enumerate().map(|(index, terminal)| each(index, &terminal.token));
+    fn gather(&self, each: impl Fn(&Terminal) -> TokenStream) -> TokenStream {
+        let parts = self.0.iter().map(each);
         if self.0.len() == 1 { parts.collect() } else { quote!((#(#parts),*)) }
     }
 
-    /// The span of each slice in `argument`.
+    /// The type of the argument. `reference` is `&` or `&mut`.
+    fn ty(&self, reference: &TokenStream) -> TokenStream {
+        self.gather(|Terminal { token, ports, .. }| {
+            let token = with_static(token);
+            match ports {
+                Some(ports) => quote!([#reference [#token]; #ports]),
+                None => quote!(#reference [#token]),
+            }
+        })
+    }
+
+    /// An array of spans for each part of `argument`.
     fn lend(
         &self,
         context: &Context<'_>,
         argument: &TokenStream,
         how: &TokenStream,
     ) -> Vec<TokenStream> {
-        let span = |(index, terminal): (usize, &Terminal)| {
+        let spans = |(index, terminal): (usize, &Terminal)| {
             let token = context.terminals.name(&quote!(Self), &terminal.token);
             let member = (self.0.len() > 1).then(|| syn::Index::from(index)).into_iter();
-            quote!(__sdf::Span::#how::<#token>(#argument #(.#member)*))
+            let part = quote!(#argument #(.#member)*);
+            match terminal.ports {
+                Some(_) => quote!(#part.map(__sdf::Span::#how::<#token>)),
+                None => quote!([__sdf::Span::#how::<#token>(#part)]),
+            }
         };
-        self.0.iter().enumerate().map(span).collect()
+        self.0.iter().enumerate().map(spans).collect()
+    }
+
+    /// Likewise with no tokens.
+    fn empty(&self) -> Vec<TokenStream> {
+        let counts =
+            self.0.iter().map(|it| it.ports.as_ref().map_or(quote!(1), |ports| quote!(#ports)));
+        counts.map(|count| quote!([__sdf::Span::EMPTY; #count])).collect()
+    }
+
+    /// The argument again, from the slice of spans `lent`.
+    fn take_back(&self, context: &Context<'_>, lent: &syn::Ident) -> TokenStream {
+        let spans = local("spans");
+        let slices = self.gather(|terminal| {
+            let token = context.terminals.name(&quote!(Self), &terminal.token);
+            let next = quote!(unsafe { __sdf::Span::next::<#token>(#spans) });
+            match terminal.ports {
+                Some(_) => quote!(::core::array::from_fn(|_| #next)),
+                None => next,
+            }
+        });
+        quote!({ let #spans = &mut { #lent }; #slices })
     }
 
     /// A list for the docs, with the user's own doc comments.
@@ -71,26 +108,22 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
     let result = |ok: TokenStream| quote!(::core::result::Result<#ok, #core::Error>);
     let (done, report) = (result(quote!(())), result(quote!(#core::Report)));
 
-    let shared = |_, token: &syn::Type| {
-        let token = with_static(token);
-        quote!(&[#token])
-    };
-    let (given, made) = (inputs.gather(shared), outputs.gather(shared));
-    let room = outputs.gather(|_, token| {
-        let token = with_static(token);
-        quote!(&mut [#token])
-    });
-    let (lent, spans, given_spans) = (local("lent"), local("spans"), local("given"));
-    let typed = outputs.gather(|index, token| {
-        let token = context.terminals.name(&quote!(Self), token);
-        quote!(unsafe { #lent[#index].typed::<#token>() })
-    });
+    let given = inputs.ty(&quote!(&));
+    let made = outputs.ty(&quote!(&));
+    let room = outputs.ty(&quote!(&mut));
+    let [lent, spans] = ["lent", "spans"].map(local);
+    let typed = outputs.take_back(context, &lent);
     let deliver = quote!(mut deliver: impl ::core::ops::FnMut(#made));
     let closure = quote!(|#lent: &[__sdf::Span]| deliver(#typed));
     let lent_inputs = inputs.lend(context, &quote!(inputs), &quote!(input));
-    let lent_outputs = outputs.lend(context, &quote!(outputs), &quote!(output));
-    let input_count = lent_inputs.len();
-    let count = input_count + lent_outputs.len();
+    let with_inputs = |outputs: Vec<TokenStream>| {
+        let arrays = lent_inputs.iter().chain(&outputs);
+        arrays.rfold(quote!(()), |rest, spans| quote!(__sdf::Join(#spans, #rest)))
+    };
+    let all_spans = with_inputs(outputs.lend(context, &quote!(outputs), &quote!(output)));
+    let input_spans = with_inputs(outputs.empty());
+    let input_count = graph.inputs.len();
+    let count = input_count + graph.outputs.len();
     let (input_docs, output_docs) = (inputs.docs("Input"), outputs.docs("Output"));
 
     let running = if graph.inputs.is_empty() && graph.outputs.is_empty() {
@@ -100,7 +133,7 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             /// # Errors
             /// If a block fails, or the stream is already over.
             pub fn run(&mut self) -> #report {
-                self.__instance.run_for(u64::MAX)
+                __sdf::Instance::run_for(&mut self.__instance, u64::MAX)
             }
 
             /// Runs exactly that many iterations, unless the stream ends. Call it again to go on.
@@ -108,7 +141,7 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             /// # Errors
             /// If a block fails, or the stream is already over.
             pub fn run_for(&mut self, iterations: u64) -> #report {
-                self.__instance.run_for(iterations)
+                __sdf::Instance::run_for(&mut self.__instance, iterations)
             }
         }
     } else {
@@ -121,8 +154,8 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             /// stream is over.
             #[inline]
             pub fn process(&mut self, inputs: #given, outputs: #room) -> #done {
-                let #spans = [#(#lent_inputs,)* #(#lent_outputs),*];
-                unsafe { self.__instance.process(#spans) }
+                let #spans = &mut #all_spans;
+                unsafe { __sdf::Instance::process::<#count>(&mut self.__instance, __sdf::Spans::list(#spans)) }
             }
         }
     };
@@ -134,9 +167,9 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             /// # Errors
             /// If a block fails, or the stream is over.
             pub fn push(&mut self, inputs: #given, #deliver) -> #done {
-                let #given_spans = [#(#lent_inputs),*];
+                let #spans = &mut #input_spans;
                 let deliver = #closure;
-                unsafe { self.__instance.push::<#input_count, #count>(#given_spans, deliver) }
+                unsafe { __sdf::Instance::push::<#input_count, #count>(&mut self.__instance, __sdf::Spans::list(#spans), deliver) }
             }
         }
     });
@@ -153,7 +186,7 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             /// # Errors
             /// If a block fails, or the stream is already over.
             pub fn finish(&mut self, #deliver) -> #report {
-                self.__instance.finish(&mut #closure)
+                __sdf::Instance::finish(&mut self.__instance, &mut #closure)
             }
 
             /// The blocks, each in a field of its name. An inline block has a field for each parameter
@@ -161,34 +194,34 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
             #block_docs
             #[inline]
             pub fn blocks(&self) -> &#blocks {
-                self.__instance.blocks()
+                __sdf::Instance::blocks(&self.__instance)
             }
 
             /// The blocks, to be changed. A change holds from the next firing.
             #[inline]
             pub fn blocks_mut(&mut self) -> &mut #blocks {
-                self.__instance.blocks_mut()
+                __sdf::Instance::blocks_mut(&mut self.__instance)
             }
 
             /// Lets other threads stop the graph and watch its progress.
             #[must_use]
             pub fn handle(&self) -> #core::Handle {
-                self.__instance.handle()
+                __sdf::Instance::handle(&self.__instance)
             }
 
             /// The plan in force.
             pub fn plan(&self) -> &#core::Plan {
-                self.__instance.plan()
+                __sdf::Instance::plan(&self.__instance)
             }
 
             /// Times the next frames block by block, and then cuts the stages anew.
             pub fn rebalance(&mut self) {
-                self.__instance.rebalance();
+                __sdf::Instance::rebalance(&mut self.__instance);
             }
 
             /// Binds each worker to one of the cores that the calling thread may use, or lets them go.
             pub fn pin_to_cores(&mut self, pinned: bool) {
-                self.__instance.pin_to_cores(pinned);
+                __sdf::Instance::pin_to_cores(&mut self.__instance, pinned);
             }
         },
     );

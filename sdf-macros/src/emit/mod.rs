@@ -1,13 +1,16 @@
 //! From the resolved graph to Rust. Everything but the graph's struct goes into a `const _`, where
 //! `__sdf` names `sdf_core::__private`; a module could not see the types of an enclosing function.
 
+mod analysis;
 mod block;
 mod constructor;
+mod delays;
 mod firing;
 mod inline;
 mod keys;
 mod methods;
 mod nested;
+mod reset;
 mod table;
 mod topology;
 mod type_checks;
@@ -18,7 +21,7 @@ use syn::{Attribute, Generics, Ident, ImplItem, parse_quote};
 
 use self::table::Table;
 use crate::{
-    ast::{Block, Body, Graph, LibraryBlock},
+    ast::{Block, Body, Graph, LibraryBlock, Role},
     resolve::Flat,
 };
 
@@ -54,6 +57,15 @@ impl Context<'_> {
         }
     }
 
+    /// The type of a block, or that of the elements of an array.
+    fn element_type(&self, block: &Block) -> TokenStream {
+        block.array().map_or_else(|| self.block_type(block), |(element, _)| quote!(#element))
+    }
+
+    fn is_flattened(&self, block: &Block) -> bool {
+        block.role() == Role::Flattened && !self.flat.refused
+    }
+
     /// The blocks, without any that repeat a name.
     fn blocks(&self) -> impl Iterator<Item = (usize, &Block)> {
         let blocks = &self.graph.blocks;
@@ -85,6 +97,7 @@ pub fn graph(core: &TokenStream, graph: &Graph, flat: &Flat) -> TokenStream {
         constructor::blocks_struct,
         inline::inline_blocks,
         topology::topology,
+        analysis::analysis,
         type_checks::type_checks,
         constructor::constructor,
         methods::methods,
@@ -140,7 +153,7 @@ fn prelude(core: &TokenStream) -> TokenStream {
     quote! {
         use #core::__private as __sdf;
         #[allow(unused_imports)]
-        use __sdf::{KeepDebug as _, KeepError as _, KeepText as _, NoBlock as _, NotFound as _, OneThread as _};
+        use __sdf::{KeepDebug as _, KeepError as _, KeepText as _, NoBlock as _, NotFound as _, NotKept as _, OneThread as _};
     }
 }
 

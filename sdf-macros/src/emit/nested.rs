@@ -20,7 +20,7 @@ pub fn nested(context: &Context<'_>) -> TokenStream {
         let port = |(terminal, node): (&Terminal, usize)| {
             let key = keys::hash(&terminal.name);
             let row = context.terminals.row(&terminal.token);
-            quote!(__sdf::terminal_port(Self::PLAN, #node, #key, #row))
+            quote!(__sdf::terminal_port::<Self>(#node, #key, #row))
         };
         terminals.iter().zip(first..).map(port).collect()
     };
@@ -32,20 +32,20 @@ pub fn nested(context: &Context<'_>) -> TokenStream {
             outputs: &[#(#outputs),*],
             ..__sdf::graph_info::<Self>(::core::mem::offset_of!(Self, __instance))
         };
+        fn __reset(&mut self) {
+            __sdf::Instance::reset(&mut self.__instance);
+        }
         fn __tell(&mut self, message: __sdf::Message) -> ::core::result::Result<(), __sdf::Cause> {
-            self.__instance.tell(message)
+            __sdf::Instance::tell(&mut self.__instance, message)
         }
     });
 
     let ty = context.applied(&graph.name);
-    let lookups = |name: TokenStream, terminals: &[Terminal]| {
-        let side: Vec<_> = terminals
-            .iter()
-            .map(|it| Declared { name: Some(&it.name), token: &it.token, count: Some(1) })
-            .collect();
-        keys::lookups(&graph.generics, &ty, &context.terminals, name, &side)
-    };
-    let inputs = lookups(quote!(__sdf::Input), &graph.inputs);
-    let outputs = lookups(quote!(__sdf::Output), &graph.outputs);
-    quote!(#quiet unsafe #block #inputs #outputs)
+    let (inputs, outputs) = (declared(&graph.inputs), declared(&graph.outputs));
+    let lookups = keys::lookups(&graph.generics, &ty, &context.terminals, &inputs, &outputs);
+    quote!(#quiet unsafe #block #lookups)
+}
+
+fn declared(terminals: &[Terminal]) -> Vec<Declared<'_>> {
+    terminals.iter().map(|it| Declared::new(Some(&it.name), &it.token, it.ports.as_ref())).collect()
 }

@@ -1,36 +1,35 @@
-//! The graph as const data, its analysis, and the error if it is refused.
+//! The graph as const data.
 
-use proc_macro2::{Delimiter, Group, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
 use syn::{Expr, Ident};
 
-use super::{Context, block::nanoseconds, keys::key_value, local, quiet, type_checks};
+use super::{Context, block::as_f64, delays, keys::key_value, quiet, type_checks};
 use crate::{
-    ast::{Body, Extent, Schedule, literal, text},
-    resolve::{Check, End, Item, Origin, Segment},
+    ast::{Role, Schedule, Terminal, text},
+    resolve::{Check, Elements, End, Item, Origin, Place},
 };
-
-/// Consts that the `memory` schedule may spend on its search, as rustc limits the work in each.
-const SHRINK_ROUNDS: usize = 8;
 
 pub fn topology(context: &Context<'_>) -> TokenStream {
     let (flat, core, quiet) = (context.flat, context.core, quiet());
-    let (node_count, edge_count) = (flat.nodes.len(), flat.edges.len() + flat.discards.len());
-    let nodes = (0..node_count).map(|index| node(context, index));
-    let edges = flat.edges.iter().map(|edge| {
+    let nodes = (0..flat.nodes.len()).map(|index| node(context, index));
+    let edges = flat.edges.iter().enumerate().map(|(number, edge)| {
         let from = end(context, &edge.from, false);
         let to = end(context, &edge.to, true);
-        let delay = delay(context, &edge.delays);
-        quote!(__sdf::EdgeSpec(#from, #to, #delay))
+        let delay = delays::const_length(context, &edge.delays);
+        let set_in_new = edge.set_in_new.then(|| quote!(.set_in_new()));
+        let one_start = edge.has_one_start.then(|| quote!(.with_one_start()));
+        quote!(__sdf::EdgeSpec::new(#number, #from, #to, #delay) #set_in_new #one_start)
     });
     let discards = flat.discards.iter().map(|(from, _)| end(context, from, false));
-    let groups = (0..node_count).map(|index| quote!(__sdf::Kernel::group::<Self, #index>()));
     let (options, refused) = (options(context), flat.refused);
-    let flattened = context
-        .blocks()
-        .filter(|(_, block)| !refused && matches!(block.body, Body::Let { flatten: true, .. }));
+    let flattened = context.blocks().filter(|(_, block)| context.is_flattened(block));
     let flattened = flattened.map(|(_, block)| context.block_type(block));
     let blocks = context.applied(&Ident::new("__Blocks", Span::call_site()));
+    let expanded = match flat.has_arrays {
+        true => quote!(of::<Self>()),
+        false => quote!(unchanged(<Self as __sdf::Graph>::TOPOLOGY)),
+    };
 
     let graph = context.implement(
         quote!(__sdf::Graph for),
@@ -47,59 +46,21 @@ pub fn topology(context: &Context<'_>) -> TokenStream {
                 }
             };
             #[doc(hidden)]
-            const PLAN: &'static #core::Plan = &Self::__TABLES.plan();
+            const __EXPANDED: &'static __sdf::Expanded = &__sdf::Expanded::#expanded;
             #[doc(hidden)]
-            const __GROUPS: &'static [::core::option::Option<__sdf::Kernel>] = &[#(#groups),*];
+            const PLAN: &'static #core::Plan = &__sdf::Compiled::plan(Self::__COMPILED);
+            #[doc(hidden)]
+            fn __view(&self) -> &__sdf::Instance<Self> {
+                &self.__instance
+            }
             #[doc(hidden)]
             fn __instance(&mut self) -> &mut __sdf::Instance<Self> {
                 &mut self.__instance
             }
         },
     );
-
-    // A generic graph is judged when its plan or its constructor is first used with real arguments.
-    let (name, statics) =
-        (&context.graph.name, context.graph.generics.lifetimes().map(|_| quote!('static)));
-    let (now, later) = if context.is_concrete() {
-        (verdict(context, &quote!(#name::<#(#statics),*>)), quote!(()))
-    } else {
-        (quote!(()), verdict(context, &quote!(Self)))
-    };
-    let count = if context.graph.schedule.variant == "Memory" { SHRINK_ROUNDS } else { 0 };
-    let rounds: Vec<Ident> =
-        (0..=count).map(|round| quote::format_ident!("__SIZED_{round}")).collect();
-    let (earlier_rounds, later_rounds, last_round) =
-        (&rounds[..count], &rounds[1..], &rounds[count]);
-    // A length is evaluated once, so that `new` cannot see another than the analysis did.
-    let lengths = context
-        .graph
-        .delays
-        .iter()
-        .enumerate()
-        .filter(|_| !refused)
-        .filter(|(_, it)| literal(&it.count).is_none());
-    let lengths = lengths.map(|(index, delay)| {
-        let (name, count) = (delay_name(index), &delay.count);
-        quote!(const #name: usize = #count;)
-    });
-    let tables = context.implement(quote!(), quote! {
-        #(#lengths)*
-        const __CHECKED: __sdf::Tables<#node_count, #edge_count> = __sdf::Tables::check(<Self as __sdf::Graph>::TOPOLOGY);
-        const __FUSED: __sdf::Tables<#node_count, #edge_count> = Self::__CHECKED.fuse();
-        const __SIZED_0: __sdf::Tables<#node_count, #edge_count> = Self::__FUSED.schedule();
-        #(const #later_rounds: __sdf::Tables<#node_count, #edge_count> = Self::#earlier_rounds.shrink();)*
-        const __TABLES: &'static __sdf::Tables<#node_count, #edge_count> = &Self::#last_round.close();
-        /// The plan made at compile time.
-        pub const PLAN: &'static #core::Plan = {
-            let () = #later;
-            <Self as __sdf::Graph>::PLAN
-        };
-    });
-    quote! {
-        #quiet unsafe #graph
-        #quiet #[allow(long_running_const_eval)] #tables
-        #quiet const _: () = #now;
-    }
+    let lengths = context.implement(quote!(), delays::consts(context));
+    quote!(#quiet unsafe #graph #quiet #lengths)
 }
 
 fn options(context: &Context<'_>) -> TokenStream {
@@ -122,22 +83,27 @@ fn node(context: &Context<'_>, index: usize) -> TokenStream {
     let name = node.path.iter().map(text).collect::<Vec<_>>().join(".");
     let field = &node.path[0];
     let placed = quote!(placed(#name, ::core::mem::offset_of!(Self::Blocks, #field)));
+    let terminal = |make: TokenStream, Terminal { token, ports, .. }: &Terminal| {
+        let token = context.terminals.name(&quote!(Self), token);
+        let ports = ports.iter();
+        quote!(__sdf::NodeSpec::#make::<#token>(#name) #(.array(#ports))*)
+    };
     match node.origin {
-        Origin::Own(Item::Input(number)) => {
-            let token = context.terminals.name(&quote!(Self), &graph.inputs[number].token);
-            quote!(__sdf::NodeSpec::input::<#token>(#name))
-        }
-        Origin::Own(Item::Output(number)) => {
-            let token = context.terminals.name(&quote!(Self), &graph.outputs[number].token);
-            quote!(__sdf::NodeSpec::output::<#token>(#name))
-        }
+        Origin::Own(Item::Input(number)) => terminal(quote!(input), &graph.inputs[number]),
+        Origin::Own(Item::Output(number)) => terminal(quote!(output), &graph.outputs[number]),
         Origin::Own(Item::Block(number)) => {
             let block = &graph.blocks[number];
-            let ty = context.block_type(block);
-            let weight =
-                block.weight.as_ref().map(nanoseconds).map(|nanos| quote!(.weight(#nanos)));
+            let ty = context.element_type(block);
+            let weight = block.weight.as_ref().map(as_f64).map(|nanos| quote!(.weight(#nanos)));
             let threads = quote!(threads(<__sdf::Threads<#ty>>::SEND, <__sdf::Threads<#ty>>::SYNC));
-            quote!(<__sdf::Kind<#ty>>::NODE.#placed #weight .#threads)
+            let shape = block.array().map(|(_, len)| match block.role() {
+                Role::Series => {
+                    let rows = type_checks::series_rows(context, block);
+                    quote!(.series(#len, #rows))
+                }
+                Role::Plain | Role::Flattened => quote!(.array(#len)),
+            });
+            quote!(<__sdf::Kind<#ty>>::NODE.#placed #weight .#threads #shape)
         }
         Origin::Inner { block, node: inner } => {
             let ty = context.block_type(&graph.blocks[block]);
@@ -156,63 +122,33 @@ fn end(context: &Context<'_>, end: &End, is_input: bool) -> TokenStream {
             type_checks::row(context, item, &end.pick, is_input)
         }
         Some(Check::Inner { block, edge }) => {
-            let ty = context.block_type(&context.graph.blocks[block]);
-            let side = syn::Index::from(usize::from(is_input));
-            quote!((<#ty as __sdf::Graph>::TOPOLOGY.edges[#edge].#side).2)
+            let inner = inner_end(
+                context,
+                block,
+                if is_input { Place::To(edge) } else { Place::From(edge) },
+            );
+            quote!(#inner.row)
         }
     };
-    quote!(__sdf::End(#node, #pick, #row))
-}
-
-fn delay_name(index: usize) -> Ident {
-    quote::format_ident!("__DELAY_{index}")
-}
-
-/// The length of a delay.
-pub fn delay(context: &Context<'_>, segments: &[Segment]) -> TokenStream {
-    let mut lengths = segments.iter().map(|segment| match *segment {
-        Segment::Own(index) => match &context.graph.delays[index].count {
-            count if literal(count).is_some() => quote!(#count),
-            _ => {
-                let name = delay_name(index);
-                quote!(Self::#name)
-            }
-        },
-        Segment::Inner { block, edge } => {
-            let ty = context.block_type(&context.graph.blocks[block]);
-            quote!(<#ty as __sdf::Graph>::TOPOLOGY.edges[#edge].2)
+    let elements = match &end.elements {
+        Elements::Whole => quote!(),
+        Elements::Each => quote!(.of(__sdf::Elements::Each)),
+        Elements::One(index) => quote!(.of(__sdf::Elements::One(#index))),
+        Elements::Inner { block, place } => {
+            let inner = inner_end(context, *block, *place);
+            quote!(.of(#inner.elements))
         }
-    });
-    let first = lengths.next().unwrap_or(quote!(0));
-    lengths
-        .fold(first, |sum, length| quote!(::core::primitive::usize::saturating_add(#sum, #length)))
+    };
+    quote!(__sdf::End::new(#node, #pick, #row) #elements)
 }
 
-/// Panics with the refusal's text, in an arm that carries the spans of the tokens to blame.
-fn verdict(context: &Context<'_>, graph: &TokenStream) -> TokenStream {
-    let (flat, refusal) = (context.flat, local("refusal"));
-    let arm = |site: TokenStream, Extent(first, last): Extent| {
-        let mut arguments = Group::new(Delimiter::Parenthesis, quote!("{}", #refusal.text()));
-        arguments.set_span(last);
-        let panic = quote_spanned!(first=> ::core::panic!);
-        quote!(__sdf::Site::#site => #panic #arguments,)
+/// An end in the graph that the block of this number flattens.
+fn inner_end(context: &Context<'_>, block: usize, place: Place) -> TokenStream {
+    let ty = context.block_type(&context.graph.blocks[block]);
+    let place = match place {
+        Place::From(edge) => quote!(edges[#edge].from),
+        Place::To(edge) => quote!(edges[#edge].to),
+        Place::Discard(discard) => quote!(discards[#discard]),
     };
-    let name = context.graph.name.span();
-    let whole = arm(quote!(Graph), context.graph.schedule.extent.unwrap_or(Extent(name, name)));
-    let nodes = flat
-        .nodes
-        .iter()
-        .enumerate()
-        .map(|(index, node)| arm(quote!(Node(#index)), Extent(node.span, node.span)));
-    let edges =
-        flat.edges.iter().enumerate().map(|(index, edge)| arm(quote!(Edge(#index)), edge.extent));
-    let discards = flat
-        .discards
-        .iter()
-        .enumerate()
-        .map(|(index, (_, extent))| arm(quote!(Discard(#index)), *extent));
-    quote!({
-        let #refusal = &#graph::__TABLES.refusal;
-        match #refusal.site { #whole #(#nodes)* #(#edges)* #(#discards)* _ => {} }
-    })
+    quote!(<#ty as __sdf::Graph>::TOPOLOGY.#place)
 }

@@ -11,12 +11,15 @@ use super::{
     table::Table,
 };
 use crate::{
-    ast::{Body, Extent, Pick, bare_type},
+    ast::{Block, Body, Extent, Pick, Role, bare_type},
     resolve::Item,
 };
 
 /// Edges in one function. The type checker is slower than linear in the size of a body.
 const CHUNK: usize = 32;
+
+/// The most inputs of an element of a series. The macro cannot count them, so it checks this many.
+const SERIES_PORTS: usize = 8;
 
 pub fn type_checks(context: &Context<'_>) -> TokenStream {
     let checks =
@@ -25,19 +28,46 @@ pub fn type_checks(context: &Context<'_>) -> TokenStream {
                 port(context, from, &edge.from.pick, false),
                 port(context, to?, &edge.to.as_ref()?.pick, true),
             );
-            // The error falls on the first argument, which is made to cover the edge.
-            let Extent(first, last) = edge.extent;
-            let mut from = Group::new(Delimiter::Parenthesis, from);
-            from.set_span(last);
-            Some(quote_spanned!(first=> __sdf::edge(&#from, &#to);))
+            Some(check(from, &to, edge.extent))
         });
-    let checks: Vec<TokenStream> = checks.collect();
+    let mut checks: Vec<TokenStream> = checks.collect();
+    for (_, block) in
+        context.blocks().filter(|(_, it)| it.role() == Role::Series && !context.flat.refused)
+    {
+        let extent = Extent(block.name.span(), block.name.span());
+        checks.extend(links(context, block).map(|(from, to)| check(from, &to, extent)));
+    }
     let functions = checks.chunks(CHUNK).enumerate().map(|(index, checks)| {
         let name = quote::format_ident!("__check_edges_{index}");
         quote!(fn #name() { #(#checks)* })
     });
     let (quiet, implementation) = (quiet(), context.implement(quote!(), functions.collect()));
     quote!(#quiet #implementation)
+}
+
+/// The error falls on the first argument, which is made to cover the edge.
+fn check(from: TokenStream, to: &TokenStream, Extent(first, last): Extent) -> TokenStream {
+    let mut from = Group::new(Delimiter::Parenthesis, from);
+    from.set_span(last);
+    quote_spanned!(first=> __sdf::edge(&#from, &#to);)
+}
+
+/// Each output of an element of a series, with the input that it feeds in the next.
+fn links(
+    context: &Context<'_>,
+    series: &Block,
+) -> impl Iterator<Item = (TokenStream, TokenStream)> {
+    let ty = context.element_type(series);
+    (0..SERIES_PORTS).map(move |port| {
+        let key = keys::key_type(&Pick::Index(port));
+        (quote!(<__sdf::Find<#ty, #key, _>>::OUTPUT), quote!(<__sdf::Find<#ty, #key, _>>::INPUT))
+    })
+}
+
+/// The rows of the token types that are checked for those.
+pub fn series_rows(context: &Context<'_>, series: &Block) -> TokenStream {
+    let rows = links(context, series).map(|(from, to)| quote!([#from.row, #to.row]));
+    quote!(const { &[#(#rows),*] })
 }
 
 /// How the token type of a port is found.
@@ -86,14 +116,17 @@ fn look_up(context: &Context<'_>, item: Item, pick: &Pick, is_input: bool) -> Lo
             })
         }
         // The ports of a flattened graph are gone before the analysis, so a miss must be an error here.
-        Body::Let { ty, flatten, .. } => {
+        Body::Let { ty, role, .. } => {
+            let ty = block.array().map_or(&**ty, |(element, _)| element);
             let key = keys::key_type(pick);
-            Lookup::Probed(match (*flatten || is_parameter(context, ty), is_input) {
-                (false, true) => quote!(<__sdf::Find<#ty, #key, _>>::INPUT),
-                (false, false) => quote!(<__sdf::Find<#ty, #key, _>>::OUTPUT),
-                (true, true) => quote!(__sdf::Port::input_of::<#ty, #key>()),
-                (true, false) => quote!(__sdf::Port::output_of::<#ty, #key>()),
-            })
+            Lookup::Probed(
+                match (*role == Role::Flattened || is_parameter(context, ty), is_input) {
+                    (false, true) => quote!(<__sdf::Find<#ty, #key, _>>::INPUT),
+                    (false, false) => quote!(<__sdf::Find<#ty, #key, _>>::OUTPUT),
+                    (true, true) => quote!(__sdf::Port::input_of::<#ty, #key>()),
+                    (true, false) => quote!(__sdf::Port::output_of::<#ty, #key>()),
+                },
+            )
         }
     }
 }

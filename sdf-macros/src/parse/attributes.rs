@@ -17,13 +17,16 @@ const SCHEDULES: [(&str, &str); 5] = [
 ];
 
 /// Each attribute of ours, and where it belongs.
-const OURS: [(&str, &str); 8] = [
+const OURS: [(&str, &str); 11] = [
     ("schedule", "above the word `graph`"),
     ("weight", "on a block"),
     ("flatten", "on a `let` whose type is a graph"),
+    ("series", "on a `let` whose type is an array of blocks"),
+    ("group_delay", "on an inline block, or on the method `fire`"),
+    ("reset", "on a method of a `#[block]`; the state of an inline block is reset without it"),
     ("rate", "on a slice parameter"),
     ("history", "on a slice input"),
-    ("ports", "on an array of slices"),
+    ("ports", "on an array of slices, an `input` or an `output`"),
     ("scratch", "on a parameter `&mut [T]`"),
     ("stop", "on a parameter `&Stop`"),
 ];

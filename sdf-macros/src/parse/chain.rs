@@ -1,10 +1,10 @@
 //! A chain of edges: `a.out -> delay(2) -> b -> c.left;`
 
 use proc_macro2::Span;
-use syn::{Expr, Ident, LitInt, Token, parenthesized, parse::ParseStream, token};
+use syn::{Expr, Ident, LitInt, Token, bracketed, parenthesized, parse::ParseStream, token};
 
 use crate::{
-    ast::{Delay, Edge, End, Extent, Pick, bare_expr, literal},
+    ast::{Delay, Edge, Elements, End, Extent, Pick, bare_expr, literal},
     errors::bail,
 };
 
@@ -48,7 +48,7 @@ pub fn chain(input: ParseStream<'_>, first_delay: usize) -> syn::Result<(Vec<Edg
                 ));
             }
             Link::Discard => None,
-            Link::Block(End { block, pick }) if more && pick != Pick::Only => {
+            Link::Block(End { block, pick, .. }) if more && pick != Pick::Only => {
                 let message = format!(
                     "a port is picked only at the ends of a chain: end it here with `;`, and start another from `{block}`"
                 );
@@ -112,27 +112,73 @@ fn link(input: ParseStream<'_>) -> syn::Result<(Link, Extent)> {
     } else if block == "delay" && input.peek(LitInt) {
         return Err(input.error("the length of a delay goes in parentheses: `-> delay(1) ->`"));
     }
+    let elements = brackets(input)?;
     let (pick, last) = if input.parse::<Option<Token![.]>>()?.is_none() {
-        (Pick::Only, first)
+        match elements {
+            Elements::Whole => (Pick::Only, first),
+            Elements::Each(last) | Elements::One(last, _) => (Pick::Only, last),
+        }
     } else if input.peek(LitInt) {
         let index: LitInt = input.parse()?;
         (Pick::Index(index.base10_parse::<u32>()? as usize), index.span())
     } else {
         let name: Ident =
             input.parse().map_err(|_| input.error("expected the name or the number of a port"))?;
-        (Pick::Name(name.clone()), name.span())
+        match brackets(input)? {
+            Elements::Whole => (Pick::Name(name.clone()), name.span()),
+            Elements::Each(last) => (Pick::NamedArray(name), last),
+            Elements::One(span, _) => {
+                let message =
+                    "one port of an array is picked by its number on that side, as in `block.0`";
+                return Err(syn::Error::new(span, message));
+            }
+        }
     };
-    Ok((Link::Block(End { block, pick }), Extent(first, last)))
+    Ok((Link::Block(End { block, elements, pick }), Extent(first, last)))
+}
+
+/// `[..]` or `[k]`, if that comes next.
+fn brackets(input: ParseStream<'_>) -> syn::Result<Elements> {
+    if !input.peek(token::Bracket) {
+        return Ok(Elements::Whole);
+    }
+    let inside;
+    let span = bracketed!(inside in input).span.join();
+    let index = inside.parse::<Expr>().ok().filter(|_| inside.is_empty());
+    match index {
+        Some(Expr::Range(range)) if range.start.is_none() && range.end.is_none() => {
+            Ok(Elements::Each(span))
+        }
+        Some(Expr::Range(_)) | None => {
+            let _: proc_macro2::TokenStream = inside.parse()?;
+            Err(syn::Error::new(span, "write `[..]` for every element, or `[k]` for one"))
+        }
+        Some(index) => Ok(Elements::One(span, Box::new(index))),
+    }
 }
 
 fn delay(list: ParseStream<'_>, word: &Ident) -> syn::Result<Delay> {
     let usage = "write `delay(N)` for N default tokens, or `delay(2, [a, b])` for given ones";
-    let mut parts = list.parse_terminated(|input| input.parse::<Expr>(), Token![,])?.into_iter();
+    let mut parts =
+        Vec::from_iter(list.parse_terminated(|input| input.parse::<Expr>(), Token![,])?);
+    let at_least = match parts.pop_if(|part| matches!(part, Expr::Assign(_))) {
+        Some(Expr::Assign(option)) => match &*option.left {
+            Expr::Path(key) if key.path.is_ident("at_least") => Some(*option.right),
+            key => {
+                bail!(key, "the only option of a delay is `at_least`: `delay(len, at_least = 1)`")
+            }
+        },
+        _ => None,
+    };
+    let mut parts = parts.into_iter();
     let (Some(count), values, None) = (parts.next(), parts.next(), parts.next()) else {
         bail!(word, "{usage}")
     };
     match (bare_expr(&count), values.as_ref().map(bare_expr)) {
-        (Expr::Array(_) | Expr::Unary(_), _) => bail!(count, "{usage}"),
+        (Expr::Array(_) | Expr::Assign(_), _) => bail!(count, "{usage}"),
+        (Expr::Unary(unary), _) if !matches!(unary.op, syn::UnOp::Deref(_)) => {
+            bail!(count, "{usage}")
+        }
         (_, Some(value @ (Expr::Lit(_) | Expr::Unary(_)))) => {
             bail!(value, "the values of a delay go in brackets: `delay(1, [0.5])`")
         }
@@ -148,5 +194,5 @@ fn delay(list: ParseStream<'_>, word: &Ident) -> syn::Result<Delay> {
         },
         _ => {}
     }
-    Ok(Delay { count, values })
+    Ok(Delay { count, values, at_least, set_in_new: false, after: None })
 }

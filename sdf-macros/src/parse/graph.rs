@@ -2,13 +2,18 @@
 
 use proc_macro2::TokenTree;
 use syn::{
-    Attribute, Expr, Generics, Ident, Pat, PatType, Token, Type, braced, parenthesized,
+    Attribute, Generics, Ident, Pat, PatType, Token, Type, braced, parenthesized,
     parse::ParseStream, parse_quote, token,
 };
 
-use super::{Cfgs, arguments::ensure_const, attributes, chain, inline, is_braces, recover};
+use super::{
+    Cfgs, attributes, brackets, chain, inline, is_braces,
+    locals::Locals,
+    recover, signature,
+    values::{self, Binding, Declaration},
+};
 use crate::{
-    ast::{Block, Body, Graph, Terminal},
+    ast::{Graph, Terminal},
     errors::{Errors, bail, suggestion},
 };
 
@@ -37,6 +42,7 @@ pub fn graph(
     };
     let mut generics: Generics = input.parse()?;
     let arguments = if input.peek(token::Paren) { arguments(input, cfgs)? } else { Vec::new() };
+    let result = result(input)?;
     generics.where_clause = input.parse()?;
     outlive(&mut generics);
     if !input.peek(token::Brace) {
@@ -49,7 +55,8 @@ pub fn graph(
 
     let schedule = attributes::take_schedule(&mut attrs).and_then(|schedule| {
         let mut options = schedule.batch.iter().chain(&schedule.cores);
-        options.try_for_each(|option| ensure_const("a schedule", option, &arguments))?;
+        options
+            .try_for_each(|option| Locals::new(&arguments).ensure_const("a schedule", option))?;
         Ok(schedule)
     });
     let schedule = errors.keep(schedule).unwrap_or_else(attributes::default_schedule);
@@ -62,7 +69,7 @@ pub fn graph(
     } else if errors.keep(attributes::reject_ours(&attrs)).is_none() {
         attrs.clear();
     }
-    let (inputs, outputs, blocks, edges, delays) = Default::default();
+    let (values, inputs, outputs, blocks, edges, delays) = Default::default();
     let mut graph = Graph {
         attrs,
         schedule,
@@ -70,6 +77,8 @@ pub fn graph(
         name,
         generics,
         arguments,
+        result,
+        values,
         inputs,
         outputs,
         blocks,
@@ -77,6 +86,8 @@ pub fn graph(
         delays,
         broken: false,
     };
+    let mut declarations = Vec::new();
+    let mut delay_places = Vec::new();
     while !body.is_empty() {
         let mut in_function = false;
         let is_last = |token: &TokenTree| match token {
@@ -87,8 +98,12 @@ pub fn graph(
             }
             other => in_function && is_braces(other),
         };
-        errors.keep(recover(&body, |input| statement(input, cfgs, &mut graph), is_last));
+        let read = recover(&body, |input| statement(input, cfgs, &mut graph), is_last);
+        declarations.extend(errors.keep(read).flatten());
+        delay_places.resize(graph.delays.len(), declarations.len());
     }
+    values::settle(&mut graph, declarations, &delay_places, errors);
+    brackets::settle(&mut graph, errors);
     graph.broken = errors.count() > known;
     Ok(stays.then_some(graph))
 }
@@ -101,6 +116,21 @@ fn outlive(generics: &mut Generics) {
             lifetimes.iter().map(|lifetime| -> syn::TypeParamBound { parse_quote!(#lifetime) }),
         );
     }
+}
+
+/// `-> Result<Self, E>`
+fn result(input: ParseStream<'_>) -> syn::Result<Option<Type>> {
+    if input.parse::<Option<Token![->]>>()?.is_none() {
+        return Ok(None);
+    }
+    let ty: Type = input.parse()?;
+    if signature::wrapped(&ty, "Result").is_none() {
+        bail!(
+            ty,
+            "after `->` comes what `new` returns, `Result<Self, E>`; outputs are declared inside, as in `output y: f32;`"
+        );
+    }
+    Ok(Some(ty))
 }
 
 fn arguments(input: ParseStream<'_>, cfgs: &mut Cfgs) -> syn::Result<Vec<PatType>> {
@@ -122,28 +152,23 @@ fn arguments(input: ParseStream<'_>, cfgs: &mut Cfgs) -> syn::Result<Vec<PatType
     Ok(arguments)
 }
 
-fn statement(input: ParseStream<'_>, cfgs: &mut Cfgs, graph: &mut Graph) -> syn::Result<()> {
+/// Adds an input, an output or a chain to the graph, and returns any other statement.
+fn statement(
+    input: ParseStream<'_>,
+    cfgs: &mut Cfgs,
+    graph: &mut Graph,
+) -> syn::Result<Option<Declaration>> {
     let (mut attrs, stays) = cfgs.attributes(input)?;
-    if input.peek(Token![let]) || input.peek(Token![fn]) {
-        let weight = attributes::take_weight(&mut attrs)?;
-        let (name, body) = if input.peek(Token![fn]) {
-            inline::inline(input, cfgs, &graph.arguments)?
-        } else {
-            let flatten = attributes::take_flag(&mut attrs, "flatten")?;
-            if let (Some(_), Some(weight)) = (&flatten, &weight) {
-                bail!(
-                    weight,
-                    "a flattened graph has no weight of its own: put weights on its blocks"
-                );
-            }
-            binding(input, flatten.is_some())?
-        };
-        attributes::reject_ours(&attrs)?;
-        weight.iter().try_for_each(|weight| ensure_const("a weight", weight, &graph.arguments))?;
-        graph.blocks.extend(stays.then_some(Block { attrs, name, weight, body }));
-        return Ok(());
+    if input.peek(Token![let]) {
+        let binding = Binding::parse(input, attrs)?;
+        return Ok(stays.then(|| Declaration::Let(Box::new(binding))));
+    } else if input.peek(Token![fn]) {
+        let block = inline::inline(input, cfgs, attrs)?;
+        return Ok(stays.then(|| Declaration::Inline(Box::new(block))));
     }
 
+    let is_declared = input.peek2(Ident);
+    let ports = if is_declared { attributes::take_value(&mut attrs, "ports", "2")? } else { None };
     attributes::reject_ours(&attrs)?;
     if let Some(attr) = attrs.iter().find(|attr| !attr.path().is_ident("doc")) {
         bail!(attr, "only doc comments and `#[cfg]` go on an edge, an input or an output");
@@ -171,19 +196,17 @@ fn statement(input: ParseStream<'_>, cfgs: &mut Cfgs, graph: &mut Graph) -> syn:
         && (input.peek3(Token![:]) || is_terminal(input))
     {
         let (is_input, terminal) = terminal(input, attrs)?;
+        let terminal = Terminal { ports, ..terminal };
         (if is_input { &mut graph.inputs } else { &mut graph.outputs })
             .extend(stays.then_some(terminal));
     } else {
         let (edges, delays) = chain::chain(input, graph.delays.len())?;
-        for delay in &delays {
-            ensure_const("the length of a delay", &delay.count, &graph.arguments)?;
-        }
         if stays {
             graph.edges.extend(edges);
             graph.delays.extend(delays);
         }
     }
-    Ok(())
+    Ok(None)
 }
 
 fn is_terminal(input: ParseStream<'_>) -> bool {
@@ -201,31 +224,10 @@ fn terminal(input: ParseStream<'_>, docs: Vec<Attribute>) -> syn::Result<(bool, 
     }
     let token: Type = input.parse()?;
     semicolon(input, &token)?;
-    Ok((keyword == "input", Terminal { docs, name, token }))
+    Ok((keyword == "input", Terminal { docs, name, token, ports: None }))
 }
 
-fn binding(input: ParseStream<'_>, flatten: bool) -> syn::Result<(Ident, Body)> {
-    input.parse::<Token![let]>()?;
-    if let Some(word) = input.parse::<Option<Token![mut]>>()? {
-        bail!(word, "remove `mut`: the graph owns its blocks, and `blocks_mut()` lends them");
-    }
-    let name: Ident = input.parse()?;
-    if input.parse::<Token![:]>().is_err() {
-        bail!(
-            &name,
-            "`{name}` needs a type, as its rates come from there: `let {name}: Type = ..;`"
-        );
-    }
-    let ty: Type = input.parse()?;
-    if input.parse::<Token![=]>().is_err() {
-        bail!(ty, "`{name}` needs a value: `let {name}: Type = Type::new(..);`");
-    }
-    let value: Expr = input.parse()?;
-    semicolon(input, &value)?;
-    Ok((name, Body::Let { ty: Box::new(ty), value: Box::new(value), flatten }))
-}
-
-fn semicolon(input: ParseStream<'_>, after: impl quote::ToTokens) -> syn::Result<()> {
+pub fn semicolon(input: ParseStream<'_>, after: impl quote::ToTokens) -> syn::Result<()> {
     input
         .parse::<Token![;]>()
         .map(drop)

@@ -1,27 +1,29 @@
 //! An inline block: a function whose parameters may have a value.
 
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::{
-    Expr, Generics, Ident, Pat, PatType, Token, Type, parenthesized, parse::ParseStream,
+    Attribute, Expr, Generics, Ident, Pat, Token, Type, parenthesized, parse::ParseStream,
     parse_quote,
 };
 
 use super::{
-    Cfgs,
-    arguments::{ensure_const, mentions},
+    Cfgs, attributes,
+    locals::{Local, Locals, mentions},
     signature::{self, Argument},
 };
 use crate::{
-    ast::{Body, Field, Inline, Parameter, Shape, Signature},
+    ast::{Block, Body, Field, Inline, Parameter, Shape},
     errors::bail,
 };
 
 pub fn inline(
     input: ParseStream<'_>,
     cfgs: &mut Cfgs,
-    graph_arguments: &[PatType],
-) -> syn::Result<(Ident, Body)> {
+    mut attrs: Vec<Attribute>,
+) -> syn::Result<Block> {
+    let weight = attributes::take_weight(&mut attrs)?;
+    let group_delay = attributes::take_value(&mut attrs, "group_delay", "taps.len() / 2")?;
     input.parse::<Token![fn]>()?;
     let name: Ident = input.parse()?;
     let mut generics: Generics = input.parse()?;
@@ -41,21 +43,12 @@ pub fn inline(
     let code = input.parse()?;
 
     let signature = signature::signature(&mut arguments, &output, &generics, false)?;
-    for port in signature.ports() {
-        if let Shape::Array(rate) | Shape::Slice { rate, .. } = &port.shape {
-            ensure_const("a rate", rate, graph_arguments)?;
-        }
-        port.count()
-            .map(|count| ensure_const("the number of ports", count, graph_arguments))
-            .transpose()?;
-    }
-    let captures = captures(&signature, graph_arguments, &generics);
+    attributes::reject_ours(&attrs)?;
     let parameters =
         arguments.into_iter().map(|Argument { attrs, pat, ty, .. }| (attrs, pat, ty)).collect();
-    Ok((
-        name,
-        Body::Inline(Box::new(Inline { generics, parameters, output, code, signature, captures })),
-    ))
+    let captures = Vec::new();
+    let inline = Inline { generics, parameters, output, code, signature, group_delay, captures };
+    Ok(Block { attrs, name, weight, body: Body::Inline(Box::new(inline)) })
 }
 
 fn argument(list: ParseStream<'_>, attrs: Vec<syn::Attribute>) -> syn::Result<Argument> {
@@ -74,29 +67,68 @@ fn argument(list: ParseStream<'_>, attrs: Vec<syn::Attribute>) -> syn::Result<Ar
     Ok(Argument { attrs, pat, ty, value })
 }
 
-/// Lengths are read again after `new`, so the block keeps the graph arguments that they name.
-fn captures(signature: &Signature, graph_arguments: &[PatType], generics: &Generics) -> Vec<Field> {
-    let mut lengths = TokenStream::new();
-    for parameter in &signature.parameters {
-        match parameter {
-            Parameter::Input(port) => port.history().to_tokens(&mut lengths),
-            Parameter::Scratch { len, .. } => len.to_tokens(&mut lengths),
-            _ => {}
+/// The expressions that are read again after `new`.
+fn lengths(inline: &Inline) -> TokenStream {
+    let lengths = inline.signature.parameters.iter().filter_map(|parameter| match parameter {
+        Parameter::Input(port) => port.history(),
+        Parameter::Scratch { len, .. } => Some(len),
+        _ => None,
+    });
+    let lengths = lengths.chain(&inline.group_delay);
+    quote!(#(#lengths;)*)
+}
+
+/// Each rate and number of ports, with what an error calls it.
+fn consts(inline: &Inline) -> impl Iterator<Item = (&'static str, &Expr)> {
+    inline.signature.ports().flat_map(|port| {
+        let rate = match &port.shape {
+            Shape::Array(rate) | Shape::Slice { rate, .. } => Some(("a rate", &**rate)),
+            Shape::One => None,
+        };
+        rate.into_iter().chain(port.count().map(|count| ("the number of ports", count)))
+    })
+}
+
+/// All of a block's expressions that are not in its body.
+pub fn outer_code(block: &Block) -> TokenStream {
+    let Body::Inline(inline) = &block.body else { return TokenStream::new() };
+    let values = inline.signature.fields().map(|field| &*field.value);
+    let others = values.chain(consts(inline).map(|(_, expr)| expr)).chain(&block.weight);
+    let lengths = lengths(inline);
+    quote!(#lengths #(#others;)*)
+}
+
+/// Checks what must be const, and has the block keep those `locals` that its lengths name.
+pub fn settle(inline: &mut Inline, locals: &Locals) -> syn::Result<()> {
+    consts(inline).try_for_each(|(what, expr)| locals.ensure_const(what, expr))?;
+    for parameter in &mut inline.signature.parameters {
+        if let Parameter::Field(field) = parameter {
+            field.uses_locals = locals
+                .iter()
+                .any(|local| mentions(field.value.to_token_stream(), &local.name, true));
         }
     }
-    let capture = |argument: &PatType| {
-        let Pat::Ident(syn::PatIdent { ident: name, .. }) = &*argument.pat else { return None };
-        let wanted = mentions(lengths.clone(), name, true)
-            && signature.fields().all(|field| field.name != *name);
-        let (storage, passing) = signature::storage(&mut argument.ty.as_ref().clone(), generics);
-        let value = Box::new(parse_quote!(#name));
-        wanted.then(|| Field {
+    let lengths = lengths(inline);
+    for Local { name, ty, .. } in locals.iter() {
+        let is_field = inline.signature.fields().any(|field| field.name == *name);
+        if is_field || !mentions(lengths.clone(), name, true) {
+            continue;
+        }
+        let Some(ty) = ty else {
+            bail!(
+                name,
+                "a block keeps `{name}` to work out a length from it, so it needs a type: `let {name}: Type = ..;`"
+            )
+        };
+        let (storage, passing) = signature::storage(&mut ty.clone(), &inline.generics);
+        inline.captures.push(Field {
             docs: vec![parse_quote!(#[doc(hidden)])],
             name: name.clone(),
             storage,
             passing,
-            value,
-        })
-    };
-    graph_arguments.iter().filter_map(capture).collect()
+            value: Box::new(parse_quote!(#name)),
+            uses_locals: true,
+        });
+    }
+    Ok(())
 }

@@ -3,16 +3,17 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{
-    Attribute, FnArg, ImplItem, ImplItemFn, ItemImpl, ReceiverKind, ReturnType, Safety, Token,
+    Attribute, FnArg, ImplItem, ImplItemFn, ItemImpl, Meta, ReceiverKind, ReturnType, Safety,
+    Token,
     parse::{ParseStream, Parser},
 };
 
 use super::{
-    attributes::take_weight,
+    attributes::{take, take_value, take_weight},
     signature::{self, Argument},
 };
 use crate::{
-    ast::{Fire, LibraryBlock},
+    ast::{Fire, LibraryBlock, Reset},
     errors::{Errors, bail},
 };
 
@@ -41,7 +42,12 @@ pub fn library_block(
     if let Some((path, _)) = &item.trait_ {
         errors.at(path, "`#[block]` goes on a plain `impl Type`, with no trait");
     }
+    let mut resets: Vec<Reset> = Vec::new();
     for member in &mut item.items {
+        if let ImplItem::Fn(method) = member {
+            let found = errors.keep(reset(method, &resets));
+            resets.extend(found.flatten());
+        }
         match member {
             ImplItem::Fn(method) if method.sig.ident == "fire" => {
                 fires.extend(errors.keep(fire(method)))
@@ -60,7 +66,7 @@ pub fn library_block(
             "a block needs a method `fire`, such as `fn fire(&self, x: f32) -> f32`",
         );
     }
-    Some(LibraryBlock { core, item, fires, finishes })
+    Some(LibraryBlock { core, item, fires, finishes, resets })
 }
 
 fn core_path(input: ParseStream<'_>) -> syn::Result<TokenStream> {
@@ -90,7 +96,9 @@ fn fire(method: &mut ImplItemFn) -> syn::Result<Fire> {
             });
         }
     }
+    let group_delay = take_value(&mut method.attrs, "group_delay", "self.taps.len() / 2");
     let weight = take_weight(&mut method.attrs)?;
+    let group_delay = group_delay?;
     if let Some(cfg) =
         arguments.iter().flat_map(|it| &it.attrs).find(|attr| attr.path().is_ident("cfg"))
     {
@@ -123,14 +131,14 @@ fn fire(method: &mut ImplItemFn) -> syn::Result<Fire> {
         cfgs: cfgs(&method.attrs),
         receiver: sig.receiver().map(|it| it.self_token),
         weight,
+        group_delay,
         signature,
     })
 }
 
 fn finish(method: &ImplItemFn) -> syn::Result<(Vec<Attribute>, bool)> {
     let sig = &method.sig;
-    let borrows = sig.inputs.len() == 1
-        && sig.receiver().is_some_and(|it| matches!(it.kind, ReceiverKind::Reference(..)));
+    let borrows = takes_only_self(sig);
     match &sig.output {
         ReturnType::Default if borrows => Ok((cfgs(&method.attrs), false)),
         ReturnType::Type(_, ty) if borrows && signature::wrapped(ty, "Result").is_some() => {
@@ -141,6 +149,46 @@ fn finish(method: &ImplItemFn) -> syn::Result<(Vec<Attribute>, bool)> {
             "write `fn finish(&mut self) -> Result<(), E>`: it flushes at the end of the stream, and emits no tokens"
         ),
     }
+}
+
+/// Removes `#[reset]` from a method, if it has that.
+fn reset(method: &mut ImplItemFn, earlier: &[Reset]) -> syn::Result<Option<Reset>> {
+    if method.sig.ident != "fire"
+        && let Some(attr) = take(&mut method.attrs, "group_delay")?
+    {
+        bail!(attr, "`#[group_delay]` belongs on the method `fire`");
+    }
+    let Some(attr) = take(&mut method.attrs, "reset")? else { return Ok(None) };
+    let condition =
+        |input: ParseStream<'_>| input.parse::<Token![if]>().and_then(|_| input.parse());
+    let condition = match attr.parse_args_with(condition) {
+        Ok(condition) => Some(condition),
+        Err(_) if matches!(attr.meta, Meta::Path(_)) => None,
+        Err(_) => bail!(attr, "write `#[reset]`, or `#[reset(if CONDITION)]` with a const `bool`"),
+    };
+    let sig = &method.sig;
+    let is_plain = sig.asyncness.is_none() && !matches!(sig.safety, Safety::Unsafe(_));
+    if !(takes_only_self(sig) && is_plain && matches!(sig.output, ReturnType::Default)) {
+        bail!(
+            sig,
+            "write `#[reset] fn {}(&mut self)`: it takes nothing else, and cannot fail",
+            sig.ident
+        );
+    }
+    let cfgs = cfgs(&method.attrs);
+    if let Some(other) = earlier.iter().find(|other| other.cfgs.is_empty() && cfgs.is_empty()) {
+        bail!(
+            attr,
+            "`{}` has `#[reset]` already: keep one, and call the other from it",
+            other.name
+        );
+    }
+    Ok(Some(Reset { cfgs, name: sig.ident.clone(), condition }))
+}
+
+fn takes_only_self(sig: &syn::Signature) -> bool {
+    sig.inputs.len() == 1
+        && sig.receiver().is_some_and(|it| matches!(it.kind, ReceiverKind::Reference(..)))
 }
 
 fn cfgs(attrs: &[Attribute]) -> Vec<Attribute> {

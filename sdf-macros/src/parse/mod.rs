@@ -1,13 +1,15 @@
 //! From tokens to the syntax tree. A statement that cannot be read gets one error and is left out.
 
-mod arguments;
 mod attributes;
+mod brackets;
 mod cfg;
 mod chain;
 mod graph;
 mod inline;
 mod library;
+mod locals;
 mod signature;
+mod values;
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;

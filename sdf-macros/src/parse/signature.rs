@@ -76,7 +76,8 @@ fn parameter(argument: &mut Argument, generics: &Generics) -> syn::Result<Parame
     let parameter = if let Some(value) = value.take() {
         let Some(name) = name else { bail!(pat, "a parameter or state needs a plain name") };
         let (storage, passing) = storage(ty, generics);
-        Parameter::Field(Field { docs, name, storage, passing, value: Box::new(value) })
+        let value = Box::new(value);
+        Parameter::Field(Field { docs, name, storage, passing, value, uses_locals: true })
     } else if take_flag(attrs, "stop")?.is_some() {
         if !matches!(bare_type(ty), Type::Reference(reference) if reference.mutability.is_none()) {
             bail!(ty, "write `#[stop] stop: &Stop`");

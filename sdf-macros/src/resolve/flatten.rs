@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use syn::Ident;
 
-use super::{Check, Edge, End, Flat, Item, Node, Origin, Segment, names};
+use super::{Check, Edge, Elements, End, Flat, Item, Node, Origin, Place, Segment, names};
 use crate::{
     ast::{self, Extent, Graph, Pick, text},
     errors::{bail, suggestion},
@@ -74,6 +74,8 @@ pub fn flatten(
                 from,
                 to,
                 delays: edge.delays.clone().map(Segment::Own).collect(),
+                set_in_new: graph.delays[edge.delays.clone()].iter().any(|delay| delay.set_in_new),
+                has_one_start: false,
                 extent: edge.extent,
             });
         } else {
@@ -106,8 +108,13 @@ impl<'a> Builder<'a> {
             let path = [name].into_iter().chain(&node.path).cloned().collect();
             self.nodes.push(Node { path, origin: Origin::Inner { block, node: index }, ..*node });
         }
-        let shift =
-            |end: &End, check| End { node: first + end.node, pick: end.pick.clone(), check };
+        let shift = |end: &End, place, check| {
+            let elements = match end.elements {
+                Elements::Whole => Elements::Whole,
+                _ => Elements::Inner { block, place },
+            };
+            End { node: first + end.node, elements, pick: end.pick.clone(), check }
+        };
         for (index, edge) in flat.edges.iter().enumerate() {
             let delays = edge
                 .delays
@@ -117,14 +124,14 @@ impl<'a> Builder<'a> {
                 .collect();
             let check = Some(Check::Inner { block, edge: index });
             self.add_edge(Edge {
-                from: shift(&edge.from, check),
-                to: shift(&edge.to, check),
+                from: shift(&edge.from, Place::From(index), check),
+                to: shift(&edge.to, Place::To(index), check),
                 delays,
-                extent: edge.extent,
+                ..*edge
             });
         }
-        for (end, extent) in &flat.discards {
-            self.add_discard(shift(end, None), *extent);
+        for (index, (end, extent)) in flat.discards.iter().enumerate() {
+            self.add_discard(shift(end, Place::Discard(index), None), *extent);
         }
     }
 
@@ -151,7 +158,12 @@ impl<'a> Builder<'a> {
     ) -> syn::Result<End> {
         let (first, block) = (self.first[&item], &written.block);
         let Some((child, flat)) = inner else {
-            return Ok(End { node: first, pick: written.pick.clone(), check: None });
+            let elements = match &written.elements {
+                ast::Elements::Whole => Elements::Whole,
+                ast::Elements::Each(_) => Elements::Each,
+                ast::Elements::One(_, index) => Elements::One(index.clone()),
+            };
+            return Ok(End { node: first, elements, pick: written.pick.clone(), check: None });
         };
         let (terminals, noun) =
             if is_input { (&child.inputs, "input") } else { (&child.outputs, "output") };
@@ -161,6 +173,9 @@ impl<'a> Builder<'a> {
         let index = match &written.pick {
             _ if names.is_empty() => {
                 bail!(block, "`{block}` has no {noun}s: turn the edge round, or give the graph one")
+            }
+            Pick::Array | Pick::NamedArray(_) => {
+                bail!(block, "`{block}` has no array of {noun}s: write {choices}")
             }
             Pick::Only if names.len() == 1 => 0,
             Pick::Only => bail!(
@@ -181,23 +196,24 @@ impl<'a> Builder<'a> {
         };
         // A sorted graph has its inputs first and its outputs last.
         let node = if is_input { index } else { flat.nodes.len() - names.len() + index };
-        Ok(End { node: first + node, pick: Pick::Only, check: None })
+        Ok(End { node: first + node, elements: Elements::Whole, pick: Pick::Only, check: None })
     }
 
-    /// The real output behind `end`, and the delays between, from the producer's side.
-    fn source(&self, mut end: End) -> syn::Result<(End, Vec<Segment>)> {
-        let (mut delays, mut hops) = (Vec::new(), 0);
-        while let Some(Junction { block, feeder, .. }) = self.junctions.get(&end.node) {
-            let Some(feeder) = feeder.filter(|_| hops <= self.junctions.len()) else {
+    /// The edges that lead to `end` from a real output, starting with the nearest.
+    fn feeders(&self, end: &End) -> syn::Result<Vec<&Edge>> {
+        let mut feeders: Vec<&Edge> = Vec::new();
+        let mut node = end.node;
+        while let Some(Junction { block, feeder, .. }) = self.junctions.get(&node) {
+            let Some(feeder) = feeder.filter(|_| feeders.len() <= self.junctions.len()) else {
                 bail!(
                     block,
                     "a loop through `{block}` has no block on it, so nothing makes its tokens"
                 );
             };
-            delays.splice(..0, self.edges[feeder].delays.iter().copied());
-            (end, hops) = (self.edges[feeder].from.clone(), hops + 1);
+            feeders.push(&self.edges[feeder]);
+            node = self.edges[feeder].from.node;
         }
-        Ok((end, delays))
+        Ok(feeders)
     }
 
     fn finish(self, joins: Vec<(Item, Option<Item>)>) -> syn::Result<Flat> {
@@ -220,17 +236,21 @@ impl<'a> Builder<'a> {
         }
         let renumber = |end: End| End { node: numbers[end.node], ..end };
         for edge in self.edges.iter().filter(|edge| !self.junctions.contains_key(&edge.to.node)) {
-            let (from, mut delays) = self.source(edge.from.clone())?;
-            delays.extend(&edge.delays);
+            let mut path = self.feeders(&edge.from)?;
+            path.reverse();
+            path.push(edge);
             flat.edges.push(Edge {
-                from: renumber(from),
+                from: renumber(path[0].from.clone()),
                 to: renumber(edge.to.clone()),
-                delays,
+                delays: path.iter().flat_map(|part| part.delays.iter().copied()).collect(),
+                set_in_new: path.iter().any(|part| part.set_in_new),
+                has_one_start: path.len() > 1 || edge.has_one_start,
                 extent: edge.extent,
             });
         }
         for (end, extent) in &self.discards {
-            flat.discards.push((renumber(self.source(end.clone())?.0), *extent));
+            let start = self.feeders(end)?.last().map_or(end, |first| &first.from);
+            flat.discards.push((renumber(start.clone()), *extent));
         }
         Ok(flat)
     }

@@ -5,11 +5,11 @@ mod names;
 mod order;
 
 use proc_macro2::Span;
-use syn::{Ident, Type};
+use syn::{Expr, Ident, Type};
 
 pub use self::names::Item;
 use crate::{
-    ast::{Body, Extent, Graph, Pick, bare_type},
+    ast::{Body, Extent, Graph, Pick, Role, bare_type},
     errors::Errors,
 };
 
@@ -21,6 +21,8 @@ pub struct Flat {
     pub discards: Vec<(End, Extent)>,
     /// For each edge as written, what it joins.
     pub joins: Vec<(Item, Option<Item>)>,
+    /// Whether some node or edge stands for several.
+    pub has_arrays: bool,
     /// Whether it has had an error. Then it has only its inputs and outputs as nodes.
     pub refused: bool,
 }
@@ -46,9 +48,31 @@ pub enum Origin {
 #[derive(Clone)]
 pub struct End {
     pub node: usize,
+    pub elements: Elements,
     pub pick: Pick,
     /// Where the token type of this port is checked. `None` before a `_`.
     pub check: Option<Check>,
+}
+
+/// The elements of an array that an end names.
+#[derive(Clone)]
+pub enum Elements {
+    Whole,
+    Each,
+    One(Box<Expr>),
+    /// Those of an end in the graph that the block of this number flattens, where its index is in scope.
+    Inner {
+        block: usize,
+        place: Place,
+    },
+}
+
+/// An end in a topology, by the number of its edge or discard.
+#[derive(Clone, Copy)]
+pub enum Place {
+    From(usize),
+    To(usize),
+    Discard(usize),
 }
 
 /// The edge whose type check covers an end of a flat edge.
@@ -66,6 +90,10 @@ pub struct Edge {
     pub to: End,
     /// From the producer's side.
     pub delays: Vec<Segment>,
+    /// Whether `new` sets the length of one of those.
+    pub set_in_new: bool,
+    /// Whether it has passed through an input or output of a flattened graph.
+    pub has_one_start: bool,
     pub extent: Extent,
 }
 
@@ -117,7 +145,7 @@ pub fn resolve(graphs: &[Graph], errors: &mut Errors) -> Vec<Flat> {
 fn children(graph: &Graph, graphs: &[Graph], errors: &mut Errors) -> Option<Vec<Option<usize>>> {
     let known = errors.count();
     let children = graph.blocks.iter().map(|block| {
-        let Body::Let { ty, flatten: true, .. } = &block.body else { return None };
+        let Body::Let { ty, role: Role::Flattened, .. } = &block.body else { return None };
         let name = match bare_type(ty) {
             Type::Path(path) if path.qself.is_none() && path.path.segments.len() == 1 => Some(&path.path.segments[0].ident),
             _ => None,
@@ -125,6 +153,9 @@ fn children(graph: &Graph, graphs: &[Graph], errors: &mut Errors) -> Option<Vec<
         let child = graphs.iter().position(|graph| Some(&graph.name) == name);
         if child.is_none() {
             errors.at(ty, "`#[flatten]` needs a graph of the same `sdf_graph!` call; move it here, or remove `#[flatten]` to nest it");
+        }
+        if child.is_some_and(|child| graphs[child].has_terminal_arrays()) {
+            errors.at(ty, "a graph with an array of inputs or outputs cannot be flattened: remove `#[flatten]` to nest it");
         }
         child
     });
@@ -139,6 +170,11 @@ fn one(graph: &Graph, inner: &[Option<(&Graph, &Flat)>], errors: &mut Errors) ->
     let joins = names::joins(graph, errors)?;
     let mut flat = errors.keep(flatten::flatten(graph, joins, inner))?;
     order::sort(&mut flat);
+    let mut picks = graph.edges.iter().flat_map(|edge| edge.ends()).map(|end| &end.pick);
+    flat.has_arrays = graph.has_terminal_arrays()
+        || graph.blocks.iter().any(|block| block.array().is_some())
+        || picks.any(|pick| matches!(pick, Pick::Array | Pick::NamedArray(_)))
+        || inner.iter().flatten().any(|(_, flat)| flat.has_arrays);
     Some(flat)
 }
 

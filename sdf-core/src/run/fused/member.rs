@@ -16,7 +16,7 @@ use crate::{
     block::{Ports, Span},
     error::Error,
     handle::Stop,
-    run::{frame::Frame, runner::Home},
+    run::{frame::Frame, home::Home},
 };
 
 /// The state of a running loop. It is only made for the graph whose sites it is used with, under

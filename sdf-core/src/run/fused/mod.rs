@@ -7,15 +7,17 @@
 
 #![allow(unsafe_code)]
 
+mod find;
 mod member;
 mod site;
 mod walk;
 
 use core::{marker::PhantomData, mem::MaybeUninit, ptr, slice};
 
+pub(crate) use self::find::Find;
 use self::{
     member::Context,
-    walk::{Close, Open, Scope, Step, Whole, round, visit_all},
+    walk::{Close, Open, Scope, round, visit_all},
 };
 use super::frame::Frame;
 use crate::{
@@ -31,7 +33,7 @@ use crate::{
 };
 
 /// A type with a const plan.
-pub trait Planned {
+pub(crate) trait Planned {
     /// The plan.
     const PLAN: &'static Plan;
 }
@@ -44,29 +46,9 @@ type Function = unsafe fn(*mut u8, &mut Frame, &Stop, &[Span], usize, usize) -> 
 /// The blocks and the frame must be that graph's, and its members the caller's alone unless the
 /// group keeps no state. The slices must have the graph's token types and hold those rounds.
 #[derive(Clone, Copy)]
-pub struct Kernel(pub(crate) Function);
+pub(crate) struct Kernel(pub(crate) Function);
 
 impl Kernel {
-    /// The loop of the group that starts at node `START` of `G`, if one does.
-    #[must_use]
-    pub const fn group<G: Planned, const START: usize>() -> Option<Self> {
-        if G::PLAN.nodes()[START].group.is_some() {
-            Some(Self::of::<Step<G, START>>())
-        } else {
-            None
-        }
-    }
-
-    /// The loop of the whole graph, if the plan calls for one. `groups` has that of each node.
-    #[must_use]
-    pub const fn whole<G: Planned>(groups: &[Option<Self>]) -> Option<Self> {
-        match G::PLAN.summary() {
-            summary if summary.short == 0 || summary.refused => None,
-            summary if summary.only_group != NONE => groups[summary.only_group],
-            _ => Some(Self::of::<Whole<G>>()),
-        }
-    }
-
     /// Only the function that a const ends up holding is compiled.
     const fn of<S: Scope>() -> Self {
         Self(if S::GROUP.registers <= 1024 { run::<S, 1024> } else { run::<S, REGISTER_BYTES> })

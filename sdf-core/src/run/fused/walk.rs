@@ -37,13 +37,13 @@ pub(super) trait Scope {
     const OWNED: Owned = owned(Self::Graph::PLAN, Self::START, Self::GROUP.end);
 }
 
-/// The group from node `START` of `G`.
-pub(super) struct Step<G, const START: usize>(PhantomData<G>);
+/// The group of `G` from the first node of `R`.
+pub(super) struct Step<G, R>(PhantomData<(G, R)>);
 
-impl<G: Planned, const START: usize> Scope for Step<G, START> {
+impl<G: Planned, R: Stretch> Scope for Step<G, R> {
     type Graph = G;
     const FORM: Form = Form::Step;
-    const START: usize = START;
+    const START: usize = R::FIRST;
 }
 
 /// All of `G`.
@@ -98,8 +98,8 @@ impl<const TILE: usize> Phase for Round<TILE> {
     const TILE: usize = TILE;
 }
 
-/// Visits of members, numbered on through the passes.
-trait Stretch {
+/// A run of nodes, or of visits of members, which are numbered on through the passes.
+pub(super) trait Stretch {
     const FIRST: usize;
     const LEN: usize;
 }
@@ -112,7 +112,7 @@ impl<S: Scope, P: Phase> Stretch for All<S, P> {
         S::GROUP.end.saturating_sub(S::START) * if P::FIRES { S::GROUP.passes } else { 1 };
 }
 
-struct Quarter<R, const K: usize>(PhantomData<R>);
+pub(super) struct Quarter<R, const K: usize>(PhantomData<R>);
 
 impl<R: Stretch, const K: usize> Stretch for Quarter<R, K> {
     const FIRST: usize = R::FIRST + R::LEN * K / 4;

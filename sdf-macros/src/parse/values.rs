@@ -1,0 +1,235 @@
+//! Tells plain values from blocks, and settles what depends on them, once a whole graph has been read.
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::{Attribute, Expr, Ident, Pat, PatIdent, Token, Type, parse::ParseStream};
+
+use super::{
+    attributes,
+    graph::semicolon,
+    inline,
+    locals::{Locals, bound_names, mentions},
+};
+use crate::{
+    ast::{Block, Body, Delay, Graph, Role, Value, bare_type},
+    errors::{Errors, bail},
+};
+
+/// A `let` or a `fn`.
+pub enum Declaration {
+    Let(Box<Binding>),
+    Inline(Box<Block>),
+}
+
+/// A `let` that may turn out to be a block or a value.
+pub struct Binding {
+    attrs: Vec<Attribute>,
+    weight: Option<Expr>,
+    role: Role,
+    pat: Pat,
+    ty: Option<Type>,
+    value: Expr,
+}
+
+impl Binding {
+    pub fn parse(input: ParseStream<'_>, mut attrs: Vec<Attribute>) -> syn::Result<Self> {
+        let weight = attributes::take_weight(&mut attrs)?;
+        let flatten = attributes::take_flag(&mut attrs, "flatten")?;
+        let series = attributes::take_flag(&mut attrs, "series")?;
+        if let (Some(_), Some(weight)) = (&flatten, &weight) {
+            bail!(weight, "a flattened graph has no weight of its own: put weights on its blocks");
+        }
+        input.parse::<Token![let]>()?;
+        let pat = input.call(Pat::parse_single)?;
+        let ty: Option<Type> =
+            input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;
+        if input.parse::<Token![=]>().is_err() {
+            let name = pat.to_token_stream();
+            let place = ty.as_ref().map_or(name.clone(), ToTokens::to_token_stream);
+            bail!(place, "`{name}` needs a value: `let {name}: Type = Type::new(..);`");
+        }
+        let value: Expr = input.parse()?;
+        semicolon(input, &value)?;
+        attributes::reject_ours(&attrs)?;
+
+        let is_array = matches!(ty.as_ref().map(bare_type), Some(Type::Array(_)));
+        let role = match (flatten, series) {
+            (Some(attr), _) if is_array => bail!(
+                attr,
+                "an array of graphs cannot be flattened: remove `#[flatten]`; its elements are still fused, and can go to different cores"
+            ),
+            (_, Some(attr)) if !is_array => {
+                bail!(attr, "`#[series]` goes on an array of blocks: `let name: [Block; N] = ..;`")
+            }
+            (Some(_), _) => Role::Flattened,
+            (_, Some(_)) => Role::Series,
+            (None, None) => Role::Plain,
+        };
+        Ok(Self { attrs, weight, role, pat, ty, value })
+    }
+
+    fn name(&self) -> Option<&PatIdent> {
+        match &self.pat {
+            Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none() => Some(name),
+            _ => None,
+        }
+    }
+
+    fn into_block(self, is_on_edge: bool) -> syn::Result<Block> {
+        let Some(PatIdent { ident: name, mutability, .. }) = self.name().cloned() else {
+            bail!(self.pat, "a block needs a plain name")
+        };
+        let ty = match self.ty {
+            _ if mutability.is_some() && is_on_edge => bail!(
+                mutability,
+                "remove `mut`: the graph owns its blocks, and `blocks_mut()` lends them"
+            ),
+            Some(ty) => Box::new(ty),
+            None if is_on_edge => bail!(
+                &name,
+                "`{name}` needs a type, as its rates come from there: `let {name}: Type = ..;`"
+            ),
+            None => bail!(
+                &name,
+                "no edge names `{name}`, and no code after it uses it: move a value above its use, or give a block a type and edges"
+            ),
+        };
+        let body = Body::Let { ty, value: Box::new(self.value), role: self.role };
+        Ok(Block { attrs: self.attrs, name, weight: self.weight, body })
+    }
+}
+
+impl Declaration {
+    fn name(&self) -> Option<&Ident> {
+        match self {
+            Self::Let(binding) => binding.name().map(|name| &name.ident),
+            Self::Inline(block) => Some(&block.name),
+        }
+    }
+
+    /// What of it can see values.
+    fn code(&self) -> TokenStream {
+        match self {
+            Self::Let(binding) => {
+                let Binding { weight, value, .. } = &**binding;
+                quote::quote!(#weight; #value)
+            }
+            Self::Inline(block) => inline::outer_code(block),
+        }
+    }
+}
+
+/// Fills in the blocks and the values of the graph, and says when each delay is evaluated.
+/// `places` has, for each delay, the number of declarations above it.
+pub fn settle(
+    graph: &mut Graph,
+    declarations: Vec<Declaration>,
+    places: &[usize],
+    errors: &mut Errors,
+) {
+    let kinds: Vec<Kind> =
+        (0..declarations.len()).map(|index| kind(graph, &declarations, index)).collect();
+    let mut locals = Locals::new(&graph.arguments);
+    let mut value_places = Vec::new();
+    for (place, (declaration, kind)) in declarations.into_iter().zip(kinds).enumerate() {
+        let block = match declaration {
+            Declaration::Let(binding) if kind == Kind::Value => {
+                let Binding { attrs, pat, ty, value, .. } = *binding;
+                locals.add_value(&pat, ty.as_ref());
+                graph.values.push(Value {
+                    attrs,
+                    pat,
+                    ty,
+                    value,
+                    blocks_above: graph.blocks.len(),
+                });
+                value_places.push(place);
+                continue;
+            }
+            Declaration::Let(binding) => binding.into_block(kind == Kind::OnEdge),
+            Declaration::Inline(block) => Ok(*block),
+        };
+        graph.blocks.extend(errors.keep(block.and_then(|block| settle_block(block, &locals))));
+    }
+
+    for (delay, &place) in graph.delays.iter_mut().zip(places) {
+        let above = value_places.partition_point(|&value| value < place);
+        delay.after = last_needed(delay, &graph.values, above, &Locals::new(&graph.arguments));
+        delay.set_in_new = delay.at_least.is_some() || locals.used_by(&delay.count).is_some();
+        errors.keep(delay.at_least.iter().try_for_each(|it| locals.ensure_const("`at_least`", it)));
+    }
+    for terminal in graph.inputs.iter_mut().chain(&mut graph.outputs) {
+        let checked =
+            terminal.ports.iter().try_for_each(|it| locals.ensure_const("the number of ports", it));
+        if errors.keep(checked).is_none() {
+            terminal.ports = None;
+        }
+    }
+    for index in graph.edges.iter().flat_map(|edge| edge.ends()).filter_map(|end| end.index()) {
+        errors.keep(locals.ensure_const("the index of an element", index));
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    OnEdge,
+    Value,
+    /// It is taken for a block, which is right if it has no ports.
+    Unused,
+}
+
+fn kind(graph: &Graph, declarations: &[Declaration], index: usize) -> Kind {
+    let Declaration::Let(binding) = &declarations[index] else { return Kind::OnEdge };
+    let later = &declarations[index + 1..];
+    if binding.weight.is_some() || binding.role != Role::Plain {
+        return Kind::OnEdge;
+    }
+    let Some(PatIdent { ident: name, .. }) = binding.name() else { return Kind::Value };
+    let functions = declarations.iter().filter(|it| matches!(it, Declaration::Inline(_)));
+    let terminals = graph.inputs.iter().chain(&graph.outputs).map(|terminal| &terminal.name);
+    let is_taken = later
+        .iter()
+        .chain(functions)
+        .filter_map(Declaration::name)
+        .chain(terminals)
+        .any(|it| it == name);
+    let mut ends = graph.edges.iter().flat_map(|edge| edge.ends());
+    if !is_taken && ends.any(|end| end.block == *name) {
+        return Kind::OnEdge;
+    }
+    let mut code = later.iter().map(Declaration::code).chain(graph.delays.iter().map(delay_code));
+    if code.any(|code| mentions(code, name, true)) { Kind::Value } else { Kind::Unused }
+}
+
+fn delay_code(Delay { count, values, at_least, .. }: &Delay) -> TokenStream {
+    quote::quote!(#count; #values; #at_least)
+}
+
+/// A delay is evaluated as early as can be, since a block may take over what it reads. This gives the
+/// last value that it has to wait for. The first `above` of the values are written above it.
+fn last_needed(delay: &Delay, values: &[Value], above: usize, arguments: &Locals) -> Option<usize> {
+    let mut needed = None;
+    let mut known: Vec<Ident> = Vec::new();
+    for (index, value) in values.iter().enumerate() {
+        for name in bound_names(&value.pat) {
+            let is_meant = index < above || !(known.contains(&name) || arguments.has(&name));
+            if is_meant && mentions(delay_code(delay), &name, true) {
+                needed = Some(index);
+            }
+            known.push(name);
+        }
+    }
+    needed
+}
+
+/// Checks what must be const, and gives an inline block what it reads of `locals` after `new`.
+fn settle_block(mut block: Block, locals: &Locals) -> syn::Result<Block> {
+    block.weight.iter().try_for_each(|weight| locals.ensure_const("a weight", weight))?;
+    if let Some((_, len)) = block.array() {
+        locals.ensure_const("the length of an array", len)?;
+    }
+    if let Body::Inline(own) = &mut block.body {
+        inline::settle(own, locals)?;
+    }
+    Ok(block)
+}
