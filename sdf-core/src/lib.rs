@@ -204,9 +204,10 @@ pub mod __private {
         error::Cause,
         expand::Expanded,
         plan::{Compiled, Tables, is_refused},
+        run::fused::Inlined,
         stream::{
             Delays, Graph, Instance, Join, Nesting, Spans, delay_length, delay_values, graph_info,
-            terminal_port,
+            inlined, terminal_port,
         },
         topology::{EdgeSpec, Elements, End, Kind, NoBlock, NodeSpec, Options, Pick, Topology},
     };

@@ -2,7 +2,10 @@
 
 use core::{fmt, marker::PhantomData};
 
-use crate::block::{Block, BlockFns, BlockInfo, Class, PortInfo, Token, TokenInfo};
+use crate::{
+    block::{Block, BlockFns, BlockInfo, Class, PortInfo, Token, TokenInfo},
+    run::fused::Inlined,
+};
 
 /// How a graph is run.
 ///
@@ -153,6 +156,8 @@ pub struct NodeSpec {
     pub(crate) send: bool,
     pub(crate) sync: bool,
     pub(crate) shape: Shape,
+    /// Of a nested graph. The plan leaves it out, so that it is compiled only where a loop calls it.
+    pub(crate) inlined: Option<&'static Inlined>,
 }
 
 /// How many blocks, inputs or outputs a node stands for.
@@ -188,7 +193,18 @@ impl NodeSpec {
 
     pub(crate) const fn new(name: &'static str, role: Role, info: &'static BlockInfo) -> Self {
         let shape = Shape::Single;
-        Self { name, role, info, weight: None, offset: 0, size: 0, send: true, sync: true, shape }
+        Self {
+            name,
+            role,
+            info,
+            weight: None,
+            offset: 0,
+            size: 0,
+            send: true,
+            sync: true,
+            shape,
+            inlined: None,
+        }
     }
 
     /// An array of these.
@@ -261,7 +277,7 @@ impl<B: Block> Kind<B> {
     /// The node of such a block, still without name and place.
     pub const NODE: NodeSpec = {
         let role = Role::Block(&BlockFns::of::<B>());
-        NodeSpec { size: size_of::<B>(), ..NodeSpec::new("", role, B::INFO) }
+        NodeSpec { size: size_of::<B>(), inlined: B::__INLINED, ..NodeSpec::new("", role, B::INFO) }
     };
     /// Whether it is a graph.
     pub const IS_GRAPH: bool = B::INFO.nested().is_some();

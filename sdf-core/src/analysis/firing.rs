@@ -105,8 +105,7 @@ pub(crate) const fn occupied(edge: &Edge, fired: &[u64]) -> u64 {
 }
 
 /// How many of `firings` the outputs of `node` have room for.
-#[inline]
-pub(crate) const fn room(
+pub(super) const fn room(
     nodes: &[Node],
     edges: &[Edge],
     fired: &[u64],

@@ -7,7 +7,7 @@
 
 use super::{
     firing::{ABSENT, Horizon, ready},
-    layout::{Form, Group, Request, lay_out, rounds},
+    layout::{Form, Group, Request, calls, lay_out, rounds},
     tables::{Edge, NONE, Node, Ratio, Summary},
     weights::{PICOS_PER_NANO, busiest, load},
 };
@@ -18,6 +18,8 @@ use crate::{
 
 /// Blocks and feedback loops in a group. More would only run out of registers.
 const LINKS: usize = 16;
+/// Calls of blocks in a group, those in nested graphs included, unless one feedback loop has more.
+const GROUP_CALLS: usize = 128;
 /// Stateless blocks that may sit between the stateful ones of a group.
 const BRIDGE: usize = 2;
 /// Tokens that a port may move in a round, outside feedback loops. With more, a block's own loop does as well.
@@ -64,8 +66,11 @@ pub(super) const fn fuse(
     let chunk_tokens = if is_memory { LEAN_CHUNK_TOKENS } else { CHUNK_TOKENS };
     let request = Request { form: Form::Whole, start: 0, end: nodes.len(), tile: 1, chunk_tokens };
     summary.whole = lay_out(nodes, edges, fired, request);
+    if is_memory && !matches!(summary.whole, Some(Group { lean: true, .. })) {
+        Fuser { nodes, edges, fired, summary }.group_parts(summary.inputs, end);
+    }
     mark_steps(nodes, edges, summary);
-    summary.only_group = only_group(nodes);
+    summary.only_group = if has_groups(summary) { only_group(nodes) } else { NONE };
     summary.short = match summary.whole {
         _ if summary.only_group != NONE => u64::MAX,
         Some(Group { lean: true, .. }) if is_memory => u64::MAX,
@@ -106,6 +111,7 @@ impl Fuser<'_> {
         let mut end = start;
         let mut next = start;
         let mut links = 0;
+        let mut all_calls = 0;
         while next < limit && links < LINKS && next - end <= BRIDGE {
             let alike = self.nodes[next].is_serial() == serial;
             let after = self.nodes[next].loop_end;
@@ -117,7 +123,13 @@ impl Fuser<'_> {
                 alike && self.is_scalar(next, start)
             };
             let is_alone = next == start && self.nodes[start].looped;
+            let mut node = next;
+            while node < after {
+                all_calls += calls(&self.nodes[node]);
+                node += 1;
+            }
             if !joins
+                || (all_calls > GROUP_CALLS && !is_alone)
                 || self.nodes[next].spec.info.can_end()
                 || !(is_alone || self.has_short_round(start, after))
                 || !fits_stage(self.nodes, self.edges, self.summary, start, after)
@@ -155,14 +167,14 @@ impl Fuser<'_> {
     /// Whether a feedback loop is best run round by round: its calls are short, and it has no slice
     /// block or its delays do not let those do many firings at once.
     const fn is_tight(&mut self, start: usize, end: usize) -> bool {
-        let calls = rounds(self.nodes, start, end) as u128 * (end - start) as u128;
-        if load(self.nodes, start, end) > calls * (4 * STEP_NANOS * PICOS_PER_NANO) as u128 {
+        let visits = rounds(self.nodes, start, end) as u128 * (end - start) as u128;
+        if load(self.nodes, start, end) > visits * (4 * STEP_NANOS * PICOS_PER_NANO) as u128 {
             return false;
         }
         let many = match coarsest(self.nodes, start, end) {
             Grain::Token | Grain::Array => return true,
-            Grain::Slice => 32,
-            Grain::Window => 4,
+            Grain::Slice => 128,
+            Grain::Window => 32,
         };
         let horizon = Horizon { num: many, den: rounds(self.nodes, start, end) };
         let mut node = start;
@@ -184,16 +196,39 @@ impl Fuser<'_> {
         tight
     }
 
-    /// Fuses the scalar stretches of a feedback loop that is swept at run time.
+    /// Fuses the inner loops and the scalar stretches of nodes that are swept at run time.
     const fn group_parts(&mut self, mut start: usize, limit: usize) {
         while start < limit {
-            let mut end = start;
-            while end < limit && self.is_scalar(end, start) {
-                end += 1;
+            let mut end = self.inner_loop(start, limit);
+            if end == start {
+                while end < limit && end - start < GROUP_CALLS && self.is_scalar(end, start) {
+                    end += 1;
+                }
+                let gains = end > start + 1 || (end > start && self.has_back_edge(start, end));
+                end = if gains && self.adopt(start, end) { end } else { start + 1 };
             }
-            let gains = end > start + 1 || (end > start && self.has_back_edge(start, end));
-            start = if gains && self.adopt(start, end) { end } else { start + 1 };
+            start = end;
         }
+    }
+
+    /// Makes a group of the longest tight loop from `start` that has short rounds, as a loop on
+    /// samples within one on frames has. Returns its end, or `start` if there is none.
+    const fn inner_loop(&mut self, start: usize, limit: usize) -> usize {
+        let mut end = start;
+        while self.nodes[start].looped
+            && end < limit
+            && end - start < 2 * LINKS
+            && self.has_short_round(start, end + 1)
+        {
+            end += 1;
+        }
+        while end > start && self.has_back_edge(start, end) {
+            if self.is_tight(start, end) && self.adopt(start, end) {
+                return end;
+            }
+            end -= 1;
+        }
+        start
     }
 
     const fn has_back_edge(&self, start: usize, end: usize) -> bool {
@@ -213,7 +248,7 @@ impl Fuser<'_> {
 
     /// Makes these nodes a group, if they can be laid out as one.
     const fn adopt(&mut self, start: usize, end: usize) -> bool {
-        let tile = self.tile(start, end);
+        let tile = if has_groups(self.summary) { self.tile(start, end) } else { 1 };
         let mut request =
             Request { form: Form::Step, start, end, tile, chunk_tokens: CHUNK_TOKENS };
         let mut group = lay_out(self.nodes, self.edges, self.fired, request);
@@ -359,7 +394,7 @@ pub(super) const fn mark_steps(nodes: &mut [Node], edges: &mut [Edge], summary: 
             }
             _ => None,
         };
-        nodes[node].fused = group.is_some();
+        nodes[node].fused = group.is_some() || fuses_in_least_buffers(&nodes[node], summary);
         nodes[node].step_end = 0;
         if node == step_end {
             step_start = node;
@@ -388,6 +423,12 @@ pub(super) const fn mark_steps(nodes: &mut [Node], edges: &mut [Edge], summary: 
         }
         node += 1;
     }
+}
+
+/// Whether `memory` sweeps the graph, and can use the group from this node as it needs no room.
+const fn fuses_in_least_buffers(node: &Node, summary: &Summary) -> bool {
+    matches!(summary.options.schedule, Schedule::Memory)
+        && matches!(node.group, Some(Group { lean: true, chunk: usize::MAX, .. }))
 }
 
 /// Whether these nodes, run as one step, keep something from one frame to the next.

@@ -17,6 +17,10 @@ use crate::block::Span;
 const PASSES: usize = 16;
 /// Calls in the passes after the first. It keeps the code from growing with the rates.
 const LATER_CALLS: usize = 64;
+/// Calls that nested graphs may bring into a round. Nesting can multiply them without bound.
+const NESTED_CALLS: usize = 512;
+/// Rounds that the optimiser's vector loop does at a time, and so the least delay that lets it.
+const VECTOR_ROUNDS: u64 = 32;
 /// Firings of one member in a round.
 const FIRINGS: u64 = 1024;
 /// Edges of a member, both sides together.
@@ -31,7 +35,7 @@ pub(crate) const REGISTER_BYTES: usize = 16 << 10;
 /// The alignment of both.
 const STACK_ALIGN: usize = 64;
 /// The longest delay that is held in registers, in tokens and in bytes.
-const HELD: (u64, usize) = (8, 128);
+const HELD: (u64, u64) = (8, 128);
 
 /// The two kinds of fused loop that a node can be part of.
 #[derive(Clone, Copy, Debug)]
@@ -179,11 +183,14 @@ pub(crate) const fn wires(node: &Node, edges: &[Edge]) -> usize {
 }
 
 const fn can_inline(nodes: &[Node], edges: &[Edge], request: Request, rounds: u64) -> bool {
+    let mut nested_calls = 0;
     let mut node = request.start;
     while node < request.end {
         let info = nodes[node].spec.info;
+        nested_calls += if info.nested().is_some() { calls(&nodes[node]) } else { 0 };
         let opaque = matches!(info.nested(), Some(nested) if nested.plan.summary().whole.is_none());
         if opaque
+            || nested_calls > NESTED_CALLS
             || info.can_end()
             || wires(&nodes[node], edges) > WIRES
             || nodes[node].repetitions / rounds > FIRINGS
@@ -231,7 +238,8 @@ const fn order(
     false
 }
 
-const fn calls(node: &Node) -> usize {
+/// Of blocks, in one visit of a node.
+pub(super) const fn calls(node: &Node) -> usize {
     match inlined(node) {
         Some(inner) => inner.calls,
         None => node.spec.is_block() as usize,
@@ -255,9 +263,12 @@ const fn place(
 ) -> bool {
     let form = request.form as usize;
     let banks = &mut [0; BANKS];
+    let mut is_stateless = true;
+    let mut independent = u64::MAX;
     let mut node = request.start;
     while node < request.end {
         let firings = nodes[node].repetitions / group.rounds;
+        is_stateless &= !nodes[node].spec.info.stateful;
         if let Some(inner) = inlined(&nodes[node]) {
             nodes[node].members[form].registers =
                 allot(&mut group.registers, inner.registers, STACK_ALIGN);
@@ -266,6 +277,10 @@ const fn place(
         let mut index = nodes[node].first_in;
         while index != NONE {
             let edge = &mut edges[index];
+            let delayed_rounds = edge.delay / (firings * edge.consume);
+            if edge.from >= node && edge.from < request.end && delayed_rounds < independent {
+                independent = delayed_rounds;
+            }
             if edge.terminal == NONE && (edge.from < request.start || edge.from >= request.end) {
                 edge.places[form].reader = allot_span(group);
             }
@@ -281,6 +296,10 @@ const fn place(
             index = edges[index].next_outlet;
         }
         node += 1;
+    }
+    // A chunk that reads nothing which it has written itself can be vectorised.
+    if is_stateless && independent >= VECTOR_ROUNDS && independent < group.chunk as u64 {
+        group.chunk = (independent - independent % VECTOR_ROUNDS) as usize;
     }
     let mut total = 0;
     let mut bank = 0;
@@ -309,7 +328,8 @@ const fn place_outlet(
     let edge = &mut edges[index];
     let tokens = firings * edge.produce;
     let size = edge.token.size;
-    let is_held = group.tile == 1 && edge.delay <= HELD.0 && size <= HELD.1 / HELD.0 as usize;
+    let is_held =
+        group.tile == 1 && edge.delay <= HELD.0 && edge.delay.saturating_mul(size as u64) <= HELD.1;
     edge.places[form].local = NONE;
 
     if edge.to < request.start || edge.to >= request.end {

@@ -24,7 +24,7 @@ pub(crate) use refusal::Part;
 pub use refusal::{Refusal, Site};
 pub(crate) use {
     buffers::{holds_back, traffic},
-    firing::{Horizon, ready, room, supplied},
+    firing::{Horizon, occupied, ready, supplied},
     fusion::{TILE, grain},
     layout::Form,
     otac::block_range,
@@ -34,7 +34,7 @@ pub(crate) use {
 
 use crate::{
     block::Class,
-    topology::{Options, Schedule, Topology},
+    topology::{NodeSpec, Options, Schedule, Topology},
 };
 use refusal::Part::{Number, Text};
 
@@ -54,8 +54,8 @@ pub(crate) const fn check(
     let mut index = 0;
     while index < nodes.len() {
         let end = index + 1;
-        nodes[index] =
-            Node { spec: topology.nodes[index], loop_end: end, task_end: end, ..Node::BLANK };
+        let spec = NodeSpec { inlined: None, ..topology.nodes[index] };
+        nodes[index] = Node { spec, loop_end: end, task_end: end, ..Node::BLANK };
         told |= matches!(topology.nodes[index].info.class, Class::Refused);
         index += 1;
     }

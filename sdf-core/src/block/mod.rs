@@ -23,7 +23,7 @@ pub use self::{
     ports::{Need, Ports, Span, length},
     tokens::TokenInfo,
 };
-use crate::error::Cause;
+use crate::{error::Cause, run::fused::Inlined};
 
 /// A type that can stand in a graph. [`block`](crate::block) and [`sdf_graph!`](crate::sdf_graph)
 /// implement it; it is not for implementing by hand.
@@ -55,6 +55,10 @@ use crate::error::Cause;
 pub unsafe trait Block: Sized {
     #[doc(hidden)]
     const INFO: &'static BlockInfo;
+
+    /// For a graph, its code for the loop of a parent.
+    #[doc(hidden)]
+    const __INLINED: Option<&'static Inlined> = None;
 
     /// The condition of its `#[reset]`, if it has one.
     #[doc(hidden)]

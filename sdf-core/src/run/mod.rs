@@ -12,6 +12,7 @@ mod group_delay;
 mod home;
 mod intake;
 mod nested;
+mod parts;
 mod replica;
 mod runner;
 mod sweep;

@@ -5,14 +5,15 @@
 //! `memory` schedule for a multirate graph, and the last part of an iteration when a stream ends.
 //! Every order gives the same tokens, and the analysis has shown that none gets stuck.
 
-use core::{mem, ops::Range};
+use core::ops::Range;
 
 use super::{
     frame::Frame,
-    runner::{Runner, entering, outlets},
+    parts::Fusing,
+    runner::{Runner, entering},
 };
 use crate::{
-    analysis::{Horizon, NONE, ready, room, supplied},
+    analysis::{Horizon, ready},
     error::Error,
     topology::{Role, Schedule},
 };
@@ -89,50 +90,38 @@ impl Runner<'_> {
             frame.counts[edges[index].from] = horizon.firings(nodes[edges[index].from].repetitions);
         }
         frame.counts[step.clone()].fill(0);
-        // A group that is only part of a loop may wait on itself. Then its members fire one by one.
-        let mut fused = nodes[step.start].looped;
+        let mut fusing = Fusing::new(nodes[step.start].looped);
         loop {
             let mut progress = false;
             let mut node = step.start;
             while node < step.end {
+                if let Some(part) = self.part_at(node, &frame.counts).filter(|_| fusing.is_on) {
+                    let rounds = self.rounds_ready(&part, &frame.counts, horizon);
+                    if rounds > 0 {
+                        self.fire_group(frame, node, part.done, rounds)?;
+                        self.count_rounds(&part, rounds, &mut frame.counts);
+                    }
+                    progress |= rounds > 0;
+                    node = part.members.end;
+                    continue;
+                }
                 let first = frame.counts[node];
-                let group = nodes[node].group.as_ref().filter(|group| {
-                    fused
-                        && nodes[node].fused
-                        && frame.counts[node..group.end].iter().all(|&fired| fired == first)
-                });
-                let members = node..group.map_or(node + 1, |group| group.end);
-                let firings = match group {
-                    Some(_) => self.group_ready(frame, members.clone(), horizon),
-                    None => ready(nodes, edges, &frame.counts, node, horizon),
-                };
-                match group {
-                    _ if firings == 0 => {}
-                    Some(_) => self.fire_group(frame, node, first, firings)?,
-                    None => timed(frame, members.clone(), |frame| {
+                let firings = ready(nodes, edges, &frame.counts, node, horizon);
+                if firings > 0 {
+                    timed(frame, node..node + 1, |frame| {
                         self.fire(frame, node, first, firings).result
-                    })?,
+                    })?;
+                    frame.counts[node] += firings;
                 }
                 progress |= firings > 0;
-                node = members.end;
-                frame.counts[members].fill(first + firings);
+                node += 1;
             }
-            if !progress && !mem::take(&mut fused) {
+            let is_complete =
+                |node: usize| frame.counts[node] == horizon.firings(nodes[node].repetitions);
+            if step.clone().all(is_complete) || !fusing.goes_on(progress) {
                 return Ok(());
             }
         }
-    }
-
-    /// How often all members of a group inside a loop can fire. They have equal repetitions.
-    fn group_ready(&self, frame: &Frame, members: Range<usize>, horizon: Horizon) -> u64 {
-        let Self { nodes, edges, .. } = *self;
-        let inputs = nodes[members.clone()].iter().flat_map(|node| entering(node, edges));
-        let outside =
-            inputs.map(|index| &edges[index]).filter(|edge| !members.contains(&edge.from));
-        let firings =
-            outside.map(|edge| supplied(nodes, edge, &frame.counts, horizon) / edge.consume);
-        firings.fold(horizon.firings(nodes[members.start].repetitions), u64::min)
-            - frame.counts[members.start]
     }
 
     /// Runs that many iterations within the least buffers, and reads the sources as room comes free.
@@ -163,13 +152,28 @@ impl Runner<'_> {
     fn sweep(&self, frame: &mut Frame, goal: Horizon, sweep: Sweep) -> Result<bool, Error> {
         let Self { nodes, edges, .. } = *self;
         let mut horizon = goal.behind_sources(nodes, &frame.fired);
+        let mut fusing = Fusing::new(sweep == Sweep::Reading);
         loop {
             let mut progress = false;
             let mut complete = true;
+            let mut fused_end = 0;
             for (node, own) in nodes.iter().enumerate() {
+                if fusing.is_on
+                    && let Some(part) = self.part_at(node, &frame.fired)
+                {
+                    let rounds = self.rounds_ready(&part, &frame.fired, horizon);
+                    let rounds = self.rounds_with_room(&part, frame, rounds);
+                    if rounds > 0 {
+                        self.fire_group(frame, node, part.done, rounds)?;
+                        self.count_rounds(&part, rounds, &mut frame.fired);
+                    }
+                    progress |= rounds > 0;
+                    fused_end = part.members.end;
+                }
                 let is_source = own.spec.info.is_read_ahead();
                 let first = frame.fired[node];
                 let mut firings = match sweep {
+                    _ if node < fused_end => 0,
                     Sweep::Bounded | Sweep::Unbounded if is_source => 0,
                     _ => ready(
                         nodes,
@@ -180,8 +184,7 @@ impl Runner<'_> {
                     ),
                 };
                 if firings > 0 && sweep != Sweep::Unbounded {
-                    firings =
-                        self.burst(frame, node, room(nodes, edges, &frame.fired, node, firings));
+                    firings = self.with_room(frame, node..node + 1, node, firings);
                 }
                 if firings > 0 && own.spec.info.can_end() && !is_source {
                     firings = firings.min(self.nested_supply(node).reach.floor());
@@ -201,27 +204,11 @@ impl Runner<'_> {
                 progress |= firings > 0;
                 complete &= frame.fired[node] >= goal.firings(own.repetitions);
             }
-            if complete || !progress {
+            if complete || !fusing.goes_on(progress) {
                 assert!(complete || sweep != Sweep::Reading, "the plan's buffers are enough");
                 return Ok(complete);
             }
         }
-    }
-
-    /// How many of `firings` the buffers of a node can take at a time.
-    fn burst(&self, frame: &Frame, node: usize, mut firings: u64) -> u64 {
-        if firings > 1 {
-            let own = &self.nodes[node];
-            let inputs = entering(own, self.edges).map(|it| (it, self.edges[it].consume));
-            let outputs = outlets(own, self.edges).map(|it| (it, self.edges[it].produce));
-            for (index, rate) in inputs.chain(outputs) {
-                let burst = frame.fifos[index].shape().burst as u64;
-                if self.edges[index].terminal == NONE && firings * rate > burst {
-                    firings = (burst / rate).max(1);
-                }
-            }
-        }
-        firings
     }
 }
 

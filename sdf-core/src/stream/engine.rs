@@ -191,7 +191,12 @@ impl Engine<'_> {
     pub fn set_schedule(&mut self, scheduling: Scheduling) -> Result<(), Error> {
         self.stream.check_running()?;
         let plan = self.plan().under(scheduling.options(self.plan().summary().options.name));
-        self.home.program.plan = plan.map_err(|text| Error::new(ErrorKind::Schedule, text))?;
+        let plan = plan.map_err(|text| Error::new(ErrorKind::Schedule, text))?;
+        #[cfg(feature = "std")]
+        if self.plan().schedule().is_parallel() && !plan.schedule().is_parallel() {
+            self.stop_measuring();
+        }
+        self.home.program.plan = plan;
         self.take_up_plan();
         Ok(())
     }
@@ -215,7 +220,7 @@ impl Engine<'_> {
                 self.stream.check_running()?;
                 self.stream.is_nested = true;
                 self.stream.touched = true;
-                self.stream.staging = None;
+                self.stream.staging.take_if(|staging| !staging.has_waiting());
                 #[cfg(feature = "std")]
                 drop(self.stream.threads.take());
                 self.stream.signals.mailbox.set_closed(true);

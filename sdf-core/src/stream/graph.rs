@@ -9,7 +9,7 @@ use crate::{
     expand::Written,
     plan::Plan,
     run::fused::Planned,
-    topology::{Scheduling, Topology},
+    topology::{NodeSpec, Scheduling, Topology},
 };
 
 /// What all graphs have beside their own methods. [`sdf_graph!`](crate::sdf_graph) implements it; it
@@ -182,4 +182,5 @@ impl<G: Graph> Written for G {
 
 impl<G: Graph> Planned for G {
     const PLAN: &'static Plan = <G as Graph>::PLAN;
+    const NODES: &'static [NodeSpec] = G::__EXPANDED.topology.nodes;
 }

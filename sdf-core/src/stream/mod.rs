@@ -18,6 +18,6 @@ pub use delays::{Delays, delay_length, delay_values};
 pub(crate) use engine::{Engine, Stream};
 pub use graph::Graph;
 pub use instance::Instance;
-pub use nesting::{Nesting, graph_info, terminal_port};
+pub use nesting::{Nesting, graph_info, inlined, terminal_port};
 pub use remote::Remote;
 pub use terminals::{Join, Spans};

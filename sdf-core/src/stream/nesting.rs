@@ -4,6 +4,7 @@ use super::{Graph, Instance, reset::can_reset, terminals::Terminal};
 use crate::{
     analysis::{PICOS_PER_NANO, grain},
     block::{BlockInfo, Class, Ending, Nested, PortInfo, Reset},
+    run::fused::Inlined,
     topology::{NodeSpec, Shape},
 };
 
@@ -16,6 +17,12 @@ pub const fn terminal_port<G: Graph>(node: usize, key: u64, row: usize) -> PortI
     let token = if info.inputs.is_empty() { info.outputs[0].token } else { info.inputs[0].token };
     let array = matches!(shape, Shape::Array(_));
     PortInfo { name, key, count, array, row, ..PortInfo::plain(rate, token) }
+}
+
+/// The code of a graph for the loop of a parent.
+#[must_use]
+pub const fn inlined<G: Graph>() -> Inlined {
+    Inlined::of::<G>()
 }
 
 /// The signature of a graph as a block, but for its ports. `instance` is the offset of its [`Instance`].

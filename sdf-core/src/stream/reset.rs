@@ -68,9 +68,7 @@ impl Engine<'_> {
             }
         }
         self.home.load_delays();
-        if !self.stream.is_nested {
-            self.empty_staging();
-        }
+        self.empty_staging();
 
         self.stream.iterations = 0;
         self.stream.signals.restart();

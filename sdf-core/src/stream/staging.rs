@@ -149,6 +149,7 @@ impl Engine<'_> {
     pub(super) fn empty_staging(&mut self) {
         match &mut self.stream.staging {
             Some(staging) => staging.waiting.iter_mut().for_each(|fifo| fifo.restart(0)),
+            None if self.stream.is_nested => {}
             None => self.fit_staging(),
         }
     }

@@ -113,6 +113,14 @@ impl Engine<'_> {
         };
     }
 
+    /// Weights that were guessed do not matter on one thread, and timing them would allocate.
+    pub(super) fn stop_measuring(&mut self) {
+        self.stream.signals.rebalance.store(false, Relaxed);
+        if let Some(threads) = &mut self.stream.threads {
+            threads.meter = None;
+        }
+    }
+
     /// Drops what the workers still hold of a stream. Returns whether the home frame has all its buffers.
     pub(super) fn empty_executor(&mut self) -> bool {
         match self.stream.threads.as_mut().map(|threads| &mut threads.executor) {

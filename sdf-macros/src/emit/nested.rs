@@ -32,6 +32,7 @@ pub fn nested(context: &Context<'_>) -> TokenStream {
             outputs: &[#(#outputs),*],
             ..__sdf::graph_info::<Self>(::core::mem::offset_of!(Self, __instance))
         };
+        const __INLINED: ::core::option::Option<&'static __sdf::Inlined> = ::core::option::Option::Some(&__sdf::inlined::<Self>());
         fn __reset(&mut self) {
             __sdf::Instance::reset(&mut self.__instance);
         }

@@ -15,6 +15,7 @@ mod walk;
 use core::{marker::PhantomData, mem::MaybeUninit, ptr, slice};
 
 pub(crate) use self::find::Find;
+pub use self::walk::Inlined;
 use self::{
     member::Context,
     walk::{Close, Open, Scope, round, visit_all},
@@ -30,12 +31,14 @@ use crate::{
     handle::Stop,
     plan::Plan,
     simd::{self, Simd},
+    topology::NodeSpec,
 };
 
 /// A type with a const plan.
 pub(crate) trait Planned {
-    /// The plan.
     const PLAN: &'static Plan;
+    /// Its nodes before the analysis.
+    const NODES: &'static [NodeSpec];
 }
 
 type Function = unsafe fn(*mut u8, &mut Frame, &Stop, &[Span], usize, usize) -> Result<(), Error>;

@@ -19,7 +19,6 @@ use crate::{
         layout::{BANK_BYTES, Group, WIRES, wires},
     },
     error::Error,
-    plan::Plan,
 };
 
 pub(super) type Function = fn(&Context<'_>) -> Result<(), Error>;
@@ -55,21 +54,32 @@ impl<G: Planned> Scope for Whole<G> {
     const START: usize = 0;
 }
 
-/// All of the graph that is the member `R` of `S`.
-struct Inside<S, R>(PhantomData<(S, R)>);
+/// All of `G`, inside the loop of a parent.
+struct Inside<G>(PhantomData<G>);
 
-impl<S: Scope, R: Stretch> Planned for Inside<S, R> {
-    const PLAN: &'static Plan = {
-        let node = &S::Graph::PLAN.nodes()[visit::<S>(R::FIRST).node()];
-        node.spec.info.nested().expect("the member is a graph").plan
-    };
-}
-
-impl<S: Scope, R: Stretch> Scope for Inside<S, R> {
-    type Graph = Self;
+impl<G: Planned> Scope for Inside<G> {
+    type Graph = G;
     const FORM: Form = Form::Whole;
     const START: usize = 0;
     const OWNED: Owned = [Extent::NONE; OWNED];
+}
+
+/// What the loop of a parent calls for a nested graph. All graphs of one type share these functions.
+#[derive(Clone, Copy, Debug)]
+pub struct Inlined {
+    open: Function,
+    round: Function,
+    close: Function,
+}
+
+impl Inlined {
+    pub(crate) const fn of<G: Planned>() -> Self {
+        Self {
+            open: visit_all::<Inside<G>, Open>(),
+            round: round::<Inside<G>, 1>(),
+            close: visit_all::<Inside<G>, Close>(),
+        }
+    }
 }
 
 /// What is done for each member.
@@ -204,7 +214,13 @@ impl<S: Scope, P: Phase, R: Stretch> Walk<S, P, R> {
     fn nested<const N: usize>(context: &Context<'_>) -> Result<(), Error> {
         let site = SiteOf::<S, R, N>::SITE;
         let inner = const {
-            if P::FIRES { round::<Inside<S, R>, 1>() } else { visit_all::<Inside<S, R>, P>() }
+            let node = &S::Graph::NODES[visit::<S>(R::FIRST).node()];
+            match node.inlined {
+                Some(inlined) if P::FIRES => inlined.round,
+                Some(inlined) if P::CLOSES => inlined.close,
+                Some(inlined) => inlined.open,
+                None => panic!("the member is a graph"),
+            }
         };
         if P::FIRES {
             return context.fire(site, P::TILE, inner);
