@@ -87,7 +87,7 @@ impl Signals {
     /// Whether there is something to see to before the next frame.
     #[inline]
     pub fn interrupts(&self) -> bool {
-        self.stop.by_user() || self.rebalance.load(Relaxed) || self.mailbox.has_mail()
+        self.stop.by_user() | self.rebalance.load(Relaxed) | self.mailbox.has_mail()
     }
 
     /// For a new stream.

@@ -81,7 +81,7 @@ pub(crate) const fn holds_back(mut nodes: &[Node], waiting: bool) -> bool {
     while let [node, rest @ ..] = nodes {
         let info = node.spec.info;
         let holds = match info.nested() {
-            Some(nested) => holds_back(nested.plan.nodes(), waiting),
+            Some(nested) => nested.holds_back[waiting as usize],
             None if !node.spec.is_block() || node.first_in != NONE => false,
             None => !matches!(info.ending, Ending::Zero) && (info.waits || !waiting),
         };

@@ -19,8 +19,6 @@ const PASSES: usize = 16;
 const LATER_CALLS: usize = 64;
 /// Calls that nested graphs may bring into a round. Nesting can multiply them without bound.
 const NESTED_CALLS: usize = 512;
-/// Rounds that the optimiser's vector loop does at a time, and so the least delay that lets it.
-const VECTOR_ROUNDS: u64 = 32;
 /// Firings of one member in a round.
 const FIRINGS: u64 = 1024;
 /// Edges of a member, both sides together.
@@ -61,6 +59,8 @@ pub(crate) struct Group {
     pub registers: usize,
     /// The most rounds in a chunk.
     pub chunk: usize,
+    /// The most rounds in a row of which none needs the result of another.
+    pub independent: usize,
     /// The most rounds that each member does at once, so that they are vectorised.
     pub tile: usize,
     /// Whether its locals take no more than `memory` would give those edges, or next to nothing.
@@ -77,6 +77,7 @@ impl Group {
         locals: 0,
         registers: 0,
         chunk: usize::MAX,
+        independent: usize::MAX,
         tile: 1,
         lean: true,
     };
@@ -188,7 +189,7 @@ const fn can_inline(nodes: &[Node], edges: &[Edge], request: Request, rounds: u6
     while node < request.end {
         let info = nodes[node].spec.info;
         nested_calls += if info.nested().is_some() { calls(&nodes[node]) } else { 0 };
-        let opaque = matches!(info.nested(), Some(nested) if nested.plan.summary().whole.is_none());
+        let opaque = matches!(info.nested(), Some(nested) if nested.whole.is_none());
         if opaque
             || nested_calls > NESTED_CALLS
             || info.can_end()
@@ -249,7 +250,7 @@ pub(super) const fn calls(node: &Node) -> usize {
 /// The loop that a nested graph brings into its parent's.
 const fn inlined(node: &Node) -> Option<Group> {
     match node.spec.info.nested() {
-        Some(nested) => nested.plan.summary().whole,
+        Some(nested) => nested.whole,
         None => None,
     }
 }
@@ -263,23 +264,23 @@ const fn place(
 ) -> bool {
     let form = request.form as usize;
     let banks = &mut [0; BANKS];
-    let mut is_stateless = true;
-    let mut independent = u64::MAX;
     let mut node = request.start;
     while node < request.end {
         let firings = nodes[node].repetitions / group.rounds;
-        is_stateless &= !nodes[node].spec.info.stateful;
         if let Some(inner) = inlined(&nodes[node]) {
             nodes[node].members[form].registers =
                 allot(&mut group.registers, inner.registers, STACK_ALIGN);
             group.chunk = least(group.chunk, inner.chunk / (firings as usize));
+            group.independent = least(group.independent, inner.independent / (firings as usize));
+        } else if nodes[node].spec.info.stateful {
+            group.independent = 1;
         }
         let mut index = nodes[node].first_in;
         while index != NONE {
             let edge = &mut edges[index];
-            let delayed_rounds = edge.delay / (firings * edge.consume);
-            if edge.from >= node && edge.from < request.end && delayed_rounds < independent {
-                independent = delayed_rounds;
+            if edge.from >= node && edge.from < request.end {
+                let delayed = edge.delay / (firings * edge.consume);
+                group.independent = least(group.independent, delayed as usize);
             }
             if edge.terminal == NONE && (edge.from < request.start || edge.from >= request.end) {
                 edge.places[form].reader = allot_span(group);
@@ -296,10 +297,6 @@ const fn place(
             index = edges[index].next_outlet;
         }
         node += 1;
-    }
-    // A chunk that reads nothing which it has written itself can be vectorised.
-    if is_stateless && independent >= VECTOR_ROUNDS && independent < group.chunk as u64 {
-        group.chunk = (independent - independent % VECTOR_ROUNDS) as usize;
     }
     let mut total = 0;
     let mut bank = 0;

@@ -1,7 +1,7 @@
 //! What a block's type says about it at compile time.
 
 use super::TokenInfo;
-use crate::plan::Plan;
+use crate::analysis::layout::Group;
 
 /// What travels on an edge: any `Copy + Default + Send + Sync` type.
 ///
@@ -108,10 +108,14 @@ impl Reset {
     }
 }
 
-/// What a parent knows of a nested graph.
+/// What a parent knows of a nested graph. It holds no reference to that graph's plan: rustc follows
+/// every path through a const, and those would multiply with each level of nesting.
 #[derive(Clone, Copy, Debug)]
 pub struct Nested {
-    pub(crate) plan: &'static Plan,
+    /// One iteration as a fused loop, if it can be one.
+    pub(crate) whole: Option<Group>,
+    /// Whether a source in it holds a frame back, and whether one that takes the stop signal does.
+    pub(crate) holds_back: [bool; 2],
     /// The most firings by which its delays hold a token back.
     pub(crate) lag: u64,
     /// Where its struct of blocks lies in it.

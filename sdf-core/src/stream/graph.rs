@@ -129,7 +129,7 @@ pub unsafe trait Graph {
     where
         Self: Sized,
     {
-        const { demand_reset(Self::PLAN) };
+        const { demand_reset::<Self>() };
         self.__instance().reset();
     }
 

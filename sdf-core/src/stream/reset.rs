@@ -5,7 +5,7 @@ use crate::{
     analysis::{Part::Text, Refusal, Site},
     block::Reset,
     plan::Plan,
-    run::{Frame, Io},
+    run::{Frame, Io, fused::Planned},
 };
 
 /// Whether every block of the graph can be reset.
@@ -21,22 +21,22 @@ pub(super) const fn can_reset(plan: &Plan) -> bool {
 }
 
 /// Fails the build, with the name of a block that cannot be reset.
-pub(super) const fn demand_reset(mut plan: &Plan) {
+pub(super) const fn demand_reset<G: Planned>() {
+    let plan = G::PLAN;
     if can_reset(plan) {
         return;
     }
     let mut refusal = Refusal::NONE;
     refusal.at(Site::Graph, "`{}` cannot be reset: `", &[Text(plan.summary().options.name)]);
-    let mut nodes = plan.nodes();
+    let mut nodes = G::NODES;
     while let [node, rest @ ..] = nodes {
         nodes = rest;
-        let Reset::Impossible(why) = node.spec.info.reset else { continue };
-        if let Some(nested) = node.spec.info.nested() {
-            refusal.say("{}.", &[Text(node.spec.name)]);
-            plan = nested.plan;
-            nodes = plan.nodes();
+        let Reset::Impossible(why) = node.info.reset else { continue };
+        if let Some(nested) = node.inlined {
+            refusal.say("{}.", &[Text(node.name)]);
+            nodes = nested.nodes;
         } else {
-            refusal.say("{}` {}", &[Text(node.spec.name), Text(why)]);
+            refusal.say("{}` {}", &[Text(node.name), Text(why)]);
             break;
         }
     }

@@ -180,6 +180,12 @@ struct Loop<S, const WIDEST: usize>(PhantomData<S>);
 
 impl<S: Scope, const WIDEST: usize> Loop<S, WIDEST> {
     const TILE: usize = if S::GROUP.tile < WIDEST { S::GROUP.tile } else { WIDEST };
+    /// Rounds that the optimiser can vectorise, if a delay limits them. It checks that a run of rounds
+    /// reads nothing which that run writes, and its vector loop does 32 at a time.
+    const RUN: Option<usize> = match S::GROUP.independent {
+        rounds @ 32.. if rounds < S::GROUP.chunk && rounds < 1024 => Some(rounds - rounds % 32),
+        _ => None,
+    };
     const TILED: walk::Function = match Self::TILE {
         1 => round::<S, 1>(),
         TILE => round::<S, TILE>(),
@@ -200,10 +206,19 @@ impl<S: Scope, const WIDEST: usize> Loop<S, WIDEST> {
                 context.round += Self::TILE;
                 context.position = context.position.wrapping_add(Self::TILE);
             }
-            while context.round < context.chunk {
-                (const { round::<S, 1>() })(&context)?;
-                context.round += 1;
-                context.position = context.position.wrapping_add(1);
+            loop {
+                let end = match Self::RUN {
+                    Some(run) => context.chunk.min(context.round + run),
+                    None => context.chunk,
+                };
+                while context.round < end {
+                    (const { round::<S, 1>() })(&context)?;
+                    context.round += 1;
+                    context.position = context.position.wrapping_add(1);
+                }
+                if end == context.chunk {
+                    break;
+                }
             }
             (const { visit_all::<S, Close>() })(&context)?;
             rounds -= context.chunk;

@@ -19,6 +19,7 @@ use crate::{
         layout::{BANK_BYTES, Group, WIRES, wires},
     },
     error::Error,
+    topology::NodeSpec,
 };
 
 pub(super) type Function = fn(&Context<'_>) -> Result<(), Error>;
@@ -70,6 +71,8 @@ pub struct Inlined {
     open: Function,
     round: Function,
     close: Function,
+    /// For errors that name a block inside it.
+    pub(crate) nodes: &'static [NodeSpec],
 }
 
 impl Inlined {
@@ -78,6 +81,7 @@ impl Inlined {
             open: visit_all::<Inside<G>, Open>(),
             round: round::<Inside<G>, 1>(),
             close: visit_all::<Inside<G>, Close>(),
+            nodes: G::NODES,
         }
     }
 }
