@@ -69,6 +69,6 @@ fn second_order(above: [f64; 3], below: [f64; 3], corner: f64) -> PreciseSection
     normalize(b, a)
 }
 
-fn normalize(b: [f64; 3], [a0, a1, a2]: [f64; 3]) -> PreciseSection {
+pub(super) fn normalize(b: [f64; 3], [a0, a1, a2]: [f64; 3]) -> PreciseSection {
     PreciseSection { b: b.map(|b| b / a0), a: [a1, a2].map(|a| a / a0) }
 }

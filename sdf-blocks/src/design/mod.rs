@@ -13,28 +13,43 @@
 //! # Ok::<(), design::Error>(())
 //! ```
 
+mod analogue;
+mod bessel;
 mod bilinear;
+mod elliptic;
 #[cfg(feature = "equiripple")]
 mod equiripple;
 mod error;
+mod iir;
 mod kaiser;
+mod noise;
 mod precise;
+mod prototype;
 mod pulse;
+mod resonant;
 mod response;
 mod rounding;
 mod section;
 mod sinc;
+mod tolerance;
+mod walk;
 mod window;
 
 #[cfg(feature = "equiripple")]
 pub use equiripple::{Band, equiripple};
 pub use error::Error;
+pub use iir::{Family, Response, iir, precise_iir};
 pub use kaiser::{kaiser, kaiser_lowpass, resampler};
 pub use precise::{
     PreciseSection, precise_butterworth_highpass, precise_butterworth_lowpass, precise_high_shelf,
     precise_low_shelf,
 };
 pub use pulse::{gaussian, root_raised_cosine};
+pub use resonant::{
+    allpass, notch, peaking, precise_allpass, precise_notch, precise_peaking,
+    precise_resonant_bandpass, precise_resonant_highpass, precise_resonant_lowpass,
+    resonant_bandpass, resonant_highpass, resonant_lowpass,
+};
 pub use section::{
     Section, butterworth_highpass, butterworth_lowpass, deemphasis, high_shelf, low_shelf,
 };

@@ -16,7 +16,7 @@ const DECIBEL: f64 = 1.122;
 const TRIALS: usize = 24;
 const TRIAL_FACTOR: f64 = 1.096;
 /// The most sections of one design.
-const MOST_SECTIONS: usize = 32;
+pub(super) const MOST_SECTIONS: usize = 32;
 /// The most firings in the trial of one step. A filter that needs more is too slow for `f32`.
 const MOST_FIRINGS: f64 = 5e6;
 
@@ -58,12 +58,12 @@ pub(super) fn require_double(sections: &[PreciseSection], corner: f64) -> Result
     )
 }
 
-fn rounded(section: &PreciseSection) -> PreciseSection {
+pub(super) fn rounded(section: &PreciseSection) -> PreciseSection {
     let Section { b, a } = round(section);
     PreciseSection { b: b.map(f64::from), a: a.map(f64::from) }
 }
 
-fn is_stable(&PreciseSection { a: [a1, a2], .. }: &PreciseSection) -> bool {
+pub(super) fn is_stable(&PreciseSection { a: [a1, a2], .. }: &PreciseSection) -> bool {
     a2 < 1.0 && a1.abs() < 1.0 + a2
 }
 
@@ -73,12 +73,12 @@ fn nearer_end(corner: f64) -> f64 {
 }
 
 /// The numerator and the denominator.
-fn polynomials(section: &PreciseSection) -> [[f64; 3]; 2] {
+pub(super) fn polynomials(section: &PreciseSection) -> [[f64; 3]; 2] {
     [section.b, [1.0, section.a[0], section.a[1]]]
 }
 
 /// The value of a polynomial where `z` is 1 or -1.
-fn at_end([p0, p1, p2]: [f64; 3], z: f64) -> f64 {
+pub(super) fn at_end([p0, p1, p2]: [f64; 3], z: f64) -> f64 {
     p0 + p1 * z + p2
 }
 

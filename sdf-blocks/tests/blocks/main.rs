@@ -3,6 +3,7 @@
 mod accumulation;
 mod arithmetic;
 mod callback;
+mod cascade;
 mod checker;
 mod coding;
 mod design;
@@ -12,6 +13,7 @@ mod equiripple;
 mod fir;
 mod gmsk;
 mod graphs;
+mod iir;
 mod ldpc;
 mod naive;
 mod plumbing;
@@ -19,6 +21,7 @@ mod radio;
 mod realtime;
 mod recursive;
 mod resampling;
+mod resonant;
 #[cfg(feature = "std")]
 mod specifications;
 #[cfg(feature = "std")]
