@@ -6,6 +6,8 @@ mod callback;
 mod cascade;
 mod checker;
 mod coding;
+#[cfg(feature = "std")]
+mod convolver;
 mod design;
 mod endpoint;
 #[cfg(feature = "equiripple")]
@@ -26,6 +28,8 @@ mod resonant;
 mod specifications;
 #[cfg(feature = "std")]
 mod spectral;
+#[cfg(feature = "std")]
+mod stft;
 #[cfg(feature = "std")]
 mod threads;
 mod timing;
