@@ -6,5 +6,6 @@ mod resample;
 mod shell;
 mod sigconvert;
 mod spectrum;
+mod stft;
 #[cfg(unix)]
 mod streams;
