@@ -6,10 +6,10 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use sdf_blocks::design::Window;
+use sdf_blocks::design::{self, Window};
 use sdf_blocks::io::{FileSink, FileSource};
 use sdf_blocks::{Complex32, Frames, Gain, InverseRealFft, OverlapAdd, RealFft};
-use sdf_core::sdf_graph;
+use sdf_core::{Graph, sdf_graph};
 
 /// The samples in a frame, and from one frame to the next.
 const N: usize = 1024;
@@ -18,7 +18,7 @@ const HOP: usize = N / 4;
 const THRESHOLD: f32 = 1e-3;
 
 sdf_graph! {
-    graph Gate(overlap: OverlapAdd<f32, N, HOP>) {
+    graph Gate() -> Result<Self, design::Error> {
         input x: f32;
         output y: f32;
 
@@ -29,7 +29,7 @@ sdf_graph! {
             if bin.norm_sqr() < least * least { Complex32::ZERO } else { bin }
         }
         let inverse: InverseRealFft<N> = InverseRealFft::new();
-        let overlap: OverlapAdd<f32, N, HOP> = overlap;
+        let overlap: OverlapAdd<f32, N, HOP> = OverlapAdd::new(Window::Hann)?;
         let scale: Gain<f32> = Gain::new(1.0 / N as f32);
 
         x -> frames -> forward -> gate -> inverse -> overlap -> scale -> y;
@@ -47,9 +47,10 @@ pub fn gate_file(from: &Path, to: &Path) -> Result<(), Box<dyn Error>> {
         samples.extend_from_slice(&chunk[..count]);
     }
 
+    let mut graph = Gate::new()?;
+    let delay = graph.group_delay("x", "y").round() as usize;
     for channel in 0..channels {
-        let mut graph = Gate::new(OverlapAdd::new(Window::Hann)?);
-        let delay = N - HOP;
+        graph.reset();
         // Zeros at the end push the last samples out, and complete the last hop.
         let mut x: Vec<f32> = samples.iter().skip(channel).step_by(channels).copied().collect();
         x.resize((x.len() + delay).next_multiple_of(HOP), 0.0);

@@ -47,6 +47,7 @@ pub struct Convolver {
     tail: [f32; TICK],
     /// How many samples of the present tick have arrived.
     filled: usize,
+    delay: f64,
 }
 
 impl Convolver {
@@ -62,6 +63,7 @@ impl Convolver {
             input: [0.0; 2 * TICK],
             tail: [0.0; TICK],
             filled: 0,
+            delay: delay(taps),
         }
     }
 
@@ -89,6 +91,7 @@ impl Convolver {
 #[sdf_core::block]
 impl Convolver {
     /// Filters `x` into `y`.
+    #[group_delay(self.delay)]
     pub fn fire(&mut self, #[rate(1)] x: &[f32], #[rate(1)] y: &mut [f32]) {
         let mut done = 0;
         while done < x.len() {
@@ -102,6 +105,7 @@ impl Convolver {
     }
 
     /// Forgets the input so far.
+    #[reset]
     pub fn reset(&mut self) {
         self.short.iter_mut().for_each(Short::reset);
         self.medium.iter_mut().for_each(Medium::reset);
@@ -109,5 +113,19 @@ impl Convolver {
         self.input.fill(0.0);
         self.tail.fill(0.0);
         self.filled = 0;
+    }
+}
+
+/// The middle of taps that are symmetric or antisymmetric, and otherwise the first of the largest.
+fn delay(taps: &[f32]) -> f64 {
+    let largest = taps.iter().fold(0.0, |largest, tap| tap.abs().max(largest));
+    let is_mirrored = |sign: f32| {
+        let mut pairs = taps.iter().zip(taps.iter().rev());
+        pairs.all(|(tap, image)| (tap - sign * image).abs() <= 1e-5 * largest)
+    };
+    if is_mirrored(1.0) || is_mirrored(-1.0) {
+        taps.len().saturating_sub(1) as f64 / 2.0
+    } else {
+        taps.iter().position(|tap| tap.abs() == largest).unwrap_or(0) as f64
     }
 }

@@ -45,6 +45,7 @@ impl<T: Sample, const N: usize, const HOP: usize> Frames<T, N, HOP> {
 impl<T: Sample, const N: usize, const HOP: usize> Frames<T, N, HOP> {
     /// Cuts `x`, which starts with the history, into `frames`.
     #[weight(size_of::<[T; N]>() as f64 * 0.03)]
+    #[group_delay(N - HOP)]
     pub fn fire(
         &self,
         #[rate(HOP)]

@@ -76,6 +76,7 @@ impl<T: Sample, const N: usize, const HOP: usize> OverlapAdd<T, N, HOP> {
     }
 
     /// Forgets the frames so far.
+    #[reset]
     pub fn reset(&mut self) {
         self.sums.fill(T::default());
     }

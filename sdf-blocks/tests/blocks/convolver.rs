@@ -1,4 +1,5 @@
 use sdf_blocks::Convolver;
+use sdf_core::Graph;
 
 use crate::checker::{Check, Exact, assert_close, assert_same_bits, at_each_level, exact, noise};
 use crate::naive::convolve;
@@ -70,18 +71,36 @@ fn a_nan_leaves_again() {
     assert!(y[taps.len() + 8192..].iter().all(|y| y.is_finite()));
 }
 
+sdf_core::sdf_graph! {
+    graph Room(taps: &[f32]) {
+        input x: f32;
+        output y: f32;
+        let convolver: Convolver = Convolver::new(taps);
+        x -> convolver -> y;
+    }
+}
+
+#[test]
+fn the_group_delay_is_the_middle_or_the_largest_tap() {
+    let delay = |taps: &[f32]| Room::new(taps).group_delay("x", "y");
+    assert_eq!(delay(&[]), 0.0);
+    assert_eq!(delay(&[2.0, 1.0, 1.0, 2.0]), 1.5);
+    assert_eq!(delay(&[1.0, 0.0, -1.0]), 1.0);
+    assert_eq!(delay(&[0.5, -2.0, 1.0, 2.0, 0.0]), 1.0);
+}
+
 #[test]
 fn reset_gives_a_new_filter_and_nothing_allocates() {
     let taps = noise::<f32>(2, 8200);
     let x = noise::<f32>(1, 8301);
     at_each_level(|_| {
-        let mut convolver = Convolver::new(&taps);
+        let mut room = Room::new(&taps);
         let mut first = vec![0.0; x.len()];
         let mut second = first.clone();
         let counted = allocation_counter::measure(|| {
-            convolver.fire(&x, &mut first);
-            convolver.reset();
-            convolver.fire(&x, &mut second);
+            room.process(&x, &mut first).unwrap();
+            room.reset();
+            room.process(&x, &mut second).unwrap();
         });
         assert_eq!(counted.count_total, 0);
         assert_same_bits(&second, &first, "after a reset");

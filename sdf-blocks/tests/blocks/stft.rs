@@ -2,8 +2,9 @@
 
 use sdf_blocks::design::Window;
 use sdf_blocks::{Complex32, Frames, Gain, InverseRealFft, OverlapAdd, RealFft};
+use sdf_core::Graph;
 
-use crate::checker::{Check, Exact, assert_close, exact, noise};
+use crate::checker::{Check, Exact, assert_close, assert_same_bits, exact, noise};
 use crate::naive::turn;
 
 fn check_real_fft<const N: usize>(longest: usize) {
@@ -114,4 +115,36 @@ fn unchanged_frames_give_back_the_signal() {
         check_reconstruction::<45, 7>(window);
     }
     check_reconstruction::<8, 8>(Window::Rectangular);
+}
+
+fn check_group_delay<const N: usize, const HOP: usize>() {
+    let mut graph = Stft::<N, HOP>::new(Window::Hann);
+    let mut x = vec![0.0; N.next_multiple_of(HOP)];
+    x[0] = 1.0;
+    let mut y = vec![0.0; x.len()];
+    graph.process(&x, &mut y).unwrap();
+    let peak = (0..y.len()).max_by(|&a, &b| y[a].total_cmp(&y[b])).unwrap();
+    assert_eq!(graph.group_delay("x", "y"), peak as f64);
+}
+
+#[test]
+fn the_group_delay_is_the_place_of_the_peak_of_an_impulse() {
+    check_group_delay::<1024, 256>();
+    check_group_delay::<45, 7>();
+}
+
+#[test]
+fn reset_gives_a_new_graph_and_nothing_allocates() {
+    let mut graph = Stft::<64, 16>::new(Window::Hann);
+    let x = noise::<f32>(1, 160);
+    let mut first = [0.0; 160];
+    let mut second = [0.0; 160];
+    let counted = allocation_counter::measure(|| {
+        graph.process(&x, &mut first).unwrap();
+        graph.process(&[f32::NAN; 160], &mut second).unwrap();
+        graph.reset();
+        graph.process(&x, &mut second).unwrap();
+    });
+    assert_eq!(counted.count_total, 0);
+    assert_same_bits(&second, &first, "after a reset");
 }
