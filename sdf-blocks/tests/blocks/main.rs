@@ -3,8 +3,11 @@
 mod accumulation;
 mod arithmetic;
 mod callback;
+mod cascade;
 mod checker;
 mod coding;
+#[cfg(feature = "std")]
+mod convolver;
 mod design;
 mod endpoint;
 #[cfg(feature = "equiripple")]
@@ -12,6 +15,7 @@ mod equiripple;
 mod fir;
 mod gmsk;
 mod graphs;
+mod iir;
 mod ldpc;
 mod naive;
 mod plumbing;
@@ -19,10 +23,13 @@ mod radio;
 mod realtime;
 mod recursive;
 mod resampling;
+mod resonant;
 #[cfg(feature = "std")]
 mod specifications;
 #[cfg(feature = "std")]
 mod spectral;
+#[cfg(feature = "std")]
+mod stft;
 #[cfg(feature = "std")]
 mod threads;
 mod timing;
