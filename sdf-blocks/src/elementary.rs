@@ -1,9 +1,9 @@
 //! Elementary functions without branches or calls, so that a loop over them vectorises.
 //!
-//! The polynomials are minimax fits, lowest power first. They avoid fused multiply-add, so they
+//! The polynomials are minimax fits unless noted, lowest power first. They avoid fused multiply-add, so they
 //! give the same bits, at a fair speed, with every instruction set.
 
-use core::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LOG10_2, PI};
+use core::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_10, LOG10_2, PI};
 
 use crate::Complex32;
 
@@ -83,4 +83,21 @@ pub(crate) fn decibels(power: f32) -> f32 {
     let t = f32::from_bits(bits.wrapping_sub((octaves << 23).cast_unsigned())) - 1.0;
     let level = octaves as f32 * (10.0 * LOG10_2) + t * polynomial(t, LOGARITHM);
     if power < f32::INFINITY { level } else { power }
+}
+
+/// `10^(level / 20)`, to within 1e-5 dB and two units in the last place of `level`. Below 2^-95 it is zero.
+#[inline(always)]
+pub(crate) fn amplitude(level: f32) -> f32 {
+    /// The Taylor series of 2^t, for |t| up to 1/2.
+    const POWER: [f32; 7] =
+        [1.0, LN_2, 0.2402265, 0.05550411, 0.009618129, 0.0013333558, 0.0001540353];
+    /// Beside 1.5 × 2²³, a float's lowest bits are a whole number.
+    const ROUNDER: f32 = 12_582_912.0;
+
+    let octaves = (level * (LOG2_10 / 20.0)).clamp(-100.0, 129.0);
+    let rounded = octaves + ROUNDER;
+    // Half of the power of two, which unlike all of it is finite for every finite result.
+    let half = f32::from_bits(rounded.to_bits().wrapping_add(126) << 23);
+    let amplitude = 2.0 * polynomial(octaves - (rounded - ROUNDER), POWER) * half;
+    if octaves < -95.0 { 0.0 } else { amplitude }
 }

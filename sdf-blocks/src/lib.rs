@@ -43,34 +43,42 @@ extern crate alloc;
 #[cfg(feature = "cluster")]
 pub mod cluster;
 pub mod design;
+pub mod generic;
 #[cfg(feature = "std")]
 pub mod io;
 #[cfg(feature = "std")]
 pub mod net;
 
 mod arithmetic;
+mod audio;
 mod bridge;
+mod channels;
 mod coding;
 mod elementary;
 mod endpoint;
 mod filter;
 mod kernel;
+mod lanes;
 mod oscillator;
 mod plumbing;
 mod radio;
+mod real;
 mod realtime;
 mod sample;
 mod spectral;
 mod synchronise;
 
 pub use arithmetic::*;
+pub use audio::*;
 pub use bridge::*;
 pub use coding::*;
 pub use endpoint::*;
 pub use filter::*;
+pub use lanes::Lanes;
 pub use num_complex::Complex32;
 pub use plumbing::*;
 pub use radio::*;
+pub use real::Real;
 pub use realtime::*;
 pub use sample::Sample;
 pub use spectral::*;

@@ -15,6 +15,9 @@ use crate::elementary::mul_add;
 ///
 /// assert_eq!(mean(1.0, 2.0), 1.5);
 /// ```
+#[diagnostic::on_unimplemented(
+    note = "the arithmetic and filters for `f64` and `Lanes` are in `sdf_blocks::generic`"
+)]
 pub trait Sample:
     Copy
     + Default
@@ -57,19 +60,6 @@ pub trait Parts: Sized {
 
 /// The top three bits of the exponent. An integer test leaves the floating-point units free.
 const LOUD: u32 = 0x7000_0000;
-
-/// Applies `step` in `f64` to each part of `x`, with the state of that part.
-#[inline(always)]
-pub(crate) fn map_parts<T: Sample, S>(
-    mut x: T,
-    states: &mut [S; 2],
-    step: impl Fn(f64, &mut S) -> f64,
-) -> T {
-    for (part, state) in T::floats_mut(core::slice::from_mut(&mut x)).iter_mut().zip(states) {
-        *part = step(f64::from(*part), state) as f32;
-    }
-    x
-}
 
 impl Parts for f32 {
     const PARTS: usize = 1;

@@ -1,11 +1,21 @@
 use alloc::{vec, vec::Vec};
 use core::fmt;
 
+use super::iterations::{Iterations, first};
+
+/// The frames that are copied aside at a time, when a callback works in place.
+const PIECE: usize = 128;
+
 /// Serves an audio callback, which wants as many samples back as it brings, from a graph that takes
 /// only whole iterations. It is no block, and it neither allocates nor locks after `new`.
 ///
 /// The output is that of the graph, later by exactly [`latency`](Self::latency) frames, whatever
-/// the sizes of the callbacks. A *frame* is one sample of each interleaved channel.
+/// the sizes of the callbacks. A *frame* is one sample of each channel.
+///
+/// | the host's channels are | make it with | two sets of buffers | the same for input and output |
+/// | --- | --- | --- | --- |
+/// | interleaved | [`new`](Self::new) | [`process`](Self::process) | [`process_in_place`](Self::process_in_place) |
+/// | in a buffer each | [`planar`](Self::planar) | [`process_planar`](Self::process_planar) | [`process_planar_in_place`](Self::process_planar_in_place) |
 ///
 /// ```
 /// sdf_core::sdf_graph! {
@@ -28,13 +38,11 @@ use core::fmt;
 /// ```
 #[derive(Clone, Debug)]
 pub struct CallbackAdapter<In, Out = In> {
-    /// The first `waiting` are the start of the next iteration.
-    inputs: Vec<In>,
-    waiting: usize,
-    /// The last iteration, of which the first `delivered` have left.
-    outputs: Vec<Out>,
-    delivered: usize,
-    channels: usize,
+    iterations: Iterations<In, Out>,
+    /// A piece of each input buffer, while that buffer takes the output.
+    copies: Vec<In>,
+    /// How many buffers go in, and how many come out.
+    buffers: [usize; 2],
 }
 
 /// Why a [`CallbackAdapter`] could not serve a callback.
@@ -48,15 +56,22 @@ pub struct CallbackAdapter<In, Out = In> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CallbackError<E> {
-    /// The two buffers differ in length, or are not whole frames. Nothing was done.
+    /// The buffers differ in length, or are not whole frames. Nothing was done.
     Lengths {
-        /// The length of the input.
+        /// The length of the input, or of the first of several buffers.
         input: usize,
-        /// The length of the output.
+        /// The length of the output, or of the first buffer that differs.
         output: usize,
     },
     /// The graph failed.
     Graph(E),
+    /// The callback or the graph has more or fewer buffers than the adapter was made for. Nothing was done.
+    Buffers {
+        /// How many it has, in and out.
+        found: [usize; 2],
+        /// How many the adapter was made for.
+        expected: [usize; 2],
+    },
 }
 
 impl<E: fmt::Display> fmt::Display for CallbackError<E> {
@@ -69,6 +84,12 @@ impl<E: fmt::Display> fmt::Display for CallbackError<E> {
                 )
             }
             Self::Graph(error) => error.fmt(f),
+            Self::Buffers { found: [inputs, outputs], expected: [takes, gives] } => {
+                write!(
+                    f,
+                    "the callback or its graph has buffers for {inputs} in and {outputs} out, but the adapter was made for {takes} in and {gives} out"
+                )
+            }
         }
     }
 }
@@ -85,71 +106,152 @@ impl<In: Copy + Default, Out: Copy + Default> CallbackAdapter<In, Out> {
     /// token holds a whole frame. A 0 counts as 1.
     #[must_use]
     pub fn new(iteration: u64, channels: usize) -> Self {
-        let (iteration, channels) = (iteration.max(1) as usize, channels.max(1));
+        Self::with_buffers(iteration, channels.max(1), [1, 1])
+    }
+
+    /// Makes the adapter for a callback that has a buffer for each channel, and a graph with so many
+    /// `inputs` and `outputs`. Each of them moves `iteration` tokens in an iteration; a 0 counts as 1.
+    #[must_use]
+    pub fn planar(iteration: u64, inputs: usize, outputs: usize) -> Self {
+        Self::with_buffers(iteration, 1, [inputs, outputs])
+    }
+
+    fn with_buffers(iteration: u64, channels: usize, buffers: [usize; 2]) -> Self {
+        let iteration = iteration.max(1) as usize;
         // The fewest iterations that are whole frames.
         let mut len = iteration;
         while !len.is_multiple_of(channels) {
             len += iteration;
         }
-        let (inputs, outputs) = (vec![In::default(); len], vec![Out::default(); len]);
-        Self { inputs, waiting: 0, outputs, delivered: channels, channels }
+        Self {
+            iterations: Iterations::new(len, channels, buffers),
+            copies: vec![In::default(); buffers[0] * PIECE * channels],
+            buffers,
+        }
     }
 
     /// The frames of delay that the adapter adds: one fewer than it must collect for the graph.
     #[must_use]
     pub fn latency(&self) -> usize {
-        self.inputs.len() / self.channels - 1
+        self.iterations.len / self.iterations.frame - 1
+    }
+
+    /// Forgets the samples that are on their way. Call it when the graph is reset.
+    pub fn reset(&mut self) {
+        self.iterations.reset();
     }
 
     /// Takes `x` and fills `y`, calling `graph` with whole iterations as they become complete.
     ///
     /// # Errors
     ///
-    /// If `x` and `y` differ in length or are not whole frames, or if `graph` fails, which leaves the adapter as new.
+    /// If `x` and `y` differ in length or are not whole frames, if the adapter is for several
+    /// buffers, or if `graph` fails, which leaves the adapter as new.
     pub fn process<E>(
         &mut self,
         x: &[In],
         y: &mut [Out],
-        graph: impl FnMut(&[In], &mut [Out]) -> Result<(), E>,
+        mut graph: impl FnMut(&[In], &mut [Out]) -> Result<(), E>,
     ) -> Result<(), CallbackError<E>> {
-        if x.len() != y.len() || !x.len().is_multiple_of(self.channels) {
-            return Err(CallbackError::Lengths { input: x.len(), output: y.len() });
-        }
-        self.serve(x, y, graph).map_err(|error| {
-            self.outputs.fill(Out::default());
-            (self.waiting, self.delivered) = (0, self.channels);
-            CallbackError::Graph(error)
-        })
+        self.process_planar(&[x], &mut [y], |[x], [y]| graph(x, y))
     }
 
-    fn serve<E>(
+    /// As [`process`](Self::process), with a buffer for each channel in `x` and in `y`.
+    ///
+    /// ```
+    /// let mut adapter = sdf_blocks::CallbackAdapter::planar(1, 2, 1);
+    /// let mut mono = [[0; 2]];
+    /// adapter.process_planar(&[[1, 2], [10, 20]], &mut mono, |[left, right], [sum]| {
+    ///     (0..sum.len()).for_each(|n| sum[n] = left[n] + right[n]);
+    ///     Ok::<(), sdf_core::Error>(())
+    /// })?;
+    /// assert_eq!(mono, [[11, 22]]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the buffers differ in length, if they or the ports of `graph` are not as many as the
+    /// adapter was made for, or if `graph` fails, which leaves the adapter as new.
+    pub fn process_planar<E, const INPUTS: usize, const OUTPUTS: usize>(
         &mut self,
-        mut x: &[In],
-        mut y: &mut [Out],
-        mut graph: impl FnMut(&[In], &mut [Out]) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let iteration = self.inputs.len();
-        loop {
-            let count = y.len().min(iteration - self.delivered);
-            y[..count].copy_from_slice(&self.outputs[self.delivered..][..count]);
-            (y, self.delivered) = (&mut y[count..], self.delivered + count);
-            if x.is_empty() {
-                return Ok(());
-            }
+        x: &[impl AsRef<[In]>],
+        y: &mut [impl AsMut<[Out]>],
+        graph: impl FnMut([&[In]; INPUTS], [&mut [Out]; OUTPUTS]) -> Result<(), E>,
+    ) -> Result<(), CallbackError<E>> {
+        self.require_buffers([x.len(), y.len()])?;
+        self.require_buffers([INPUTS, OUTPUTS])?;
+        let x: [&[In]; INPUTS] = first(x.iter().map(AsRef::as_ref));
+        let y: [&mut [Out]; OUTPUTS] = first(y.iter_mut().map(AsMut::as_mut));
+        let len = self.common_length(x.iter().map(|x| x.len()).chain(y.iter().map(|y| y.len())))?;
+        self.iterations.serve(x, y, len, graph).map_err(|error| self.fail(error))
+    }
 
-            // Room is left in `y` only once `outputs` is spent, so nothing is overtaken or lost.
-            let whole = y.len() - y.len() % iteration;
-            if self.waiting == 0 && whole > 0 {
-                graph(&x[..whole], &mut y[..whole])?;
-                (x, y) = (&x[whole..], &mut y[whole..]);
-            }
-            let count = x.len().min(iteration - self.waiting);
-            self.inputs[self.waiting..][..count].copy_from_slice(&x[..count]);
-            (x, self.waiting) = (&x[count..], self.waiting + count);
-            if self.waiting == iteration {
-                graph(&self.inputs, &mut self.outputs)?;
-                (self.waiting, self.delivered) = (0, 0);
-            }
+    fn require_buffers<E>(&self, found: [usize; 2]) -> Result<(), CallbackError<E>> {
+        let expected = self.buffers;
+        if found == expected { Ok(()) } else { Err(CallbackError::Buffers { found, expected }) }
+    }
+
+    /// The length that all buffers have, if it is whole frames.
+    fn common_length<E>(
+        &self,
+        mut lengths: impl Iterator<Item = usize>,
+    ) -> Result<usize, CallbackError<E>> {
+        let input = lengths.next().unwrap_or(0);
+        let output = lengths.find(|&len| len != input).unwrap_or(input);
+        if input == output && input.is_multiple_of(self.iterations.frame) {
+            Ok(input)
+        } else {
+            Err(CallbackError::Lengths { input, output })
         }
+    }
+
+    fn fail<E>(&mut self, error: E) -> CallbackError<E> {
+        self.reset();
+        CallbackError::Graph(error)
+    }
+}
+
+impl<T: Copy + Default> CallbackAdapter<T> {
+    /// As [`process`](Self::process), where the output takes the place of the input in `buffer`.
+    ///
+    /// # Errors
+    ///
+    /// As for `process`.
+    pub fn process_in_place<E>(
+        &mut self,
+        buffer: &mut [T],
+        mut graph: impl FnMut(&[T], &mut [T]) -> Result<(), E>,
+    ) -> Result<(), CallbackError<E>> {
+        self.process_planar_in_place(&mut [buffer], |[x], [y]| graph(x, y))
+    }
+
+    /// As [`process_planar`](Self::process_planar), where the output of each channel takes the place
+    /// of its input in `buffers`.
+    ///
+    /// # Errors
+    ///
+    /// As for `process_planar`.
+    pub fn process_planar_in_place<E, const N: usize>(
+        &mut self,
+        buffers: &mut [impl AsMut<[T]>],
+        mut graph: impl FnMut([&[T]; N], [&mut [T]; N]) -> Result<(), E>,
+    ) -> Result<(), CallbackError<E>> {
+        self.require_buffers([buffers.len(); 2])?;
+        self.require_buffers([N; 2])?;
+        let mut buffers: [&mut [T]; N] = first(buffers.iter_mut().map(AsMut::as_mut));
+        let len = self.common_length(buffers.iter().map(|buffer| buffer.len()))?;
+
+        let piece = PIECE * self.iterations.frame;
+        for start in (0..len).step_by(piece) {
+            let count = piece.min(len - start);
+            let y = buffers.each_mut().map(|buffer| &mut buffer[start..][..count]);
+            for (copy, y) in self.copies.chunks_mut(piece).zip(&y) {
+                copy[..count].copy_from_slice(y);
+            }
+            let x = first(self.copies.chunks(piece).map(|copy| &copy[..count]));
+            self.iterations.serve(x, y, count, &mut graph).map_err(|error| self.fail(error))?;
+        }
+        Ok(())
     }
 }

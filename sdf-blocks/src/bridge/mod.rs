@@ -1,6 +1,7 @@
 //! Ways into and out of a graph from another thread or a callback.
 
 mod callback;
+mod iterations;
 #[cfg(feature = "std")]
 mod link;
 

@@ -20,6 +20,7 @@ pub struct Noise<T> {
     /// The RMS, which may be changed between the calls of a graph. The two parts of complex noise
     /// share the power equally.
     pub rms: f32,
+    seed: u64,
     counter: u64,
     sample: PhantomData<T>,
 }
@@ -28,7 +29,7 @@ impl<T: Sample> Noise<T> {
     /// Makes the noise that belongs to `seed`.
     #[must_use]
     pub fn new(seed: u64, rms: f32) -> Self {
-        Self { rms, counter: seed, sample: PhantomData }
+        Self { rms, seed, counter: seed, sample: PhantomData }
     }
 }
 
@@ -46,5 +47,10 @@ impl<T: Sample> Noise<T> {
         let radius = sqrt(decibels(uniform).abs() * (LN_10 / 5.0 / T::PARTS as f32));
         let direction = phasor(bits as u32);
         T::from_parts(direction.re, direction.im) * (radius * self.rms)
+    }
+
+    /// Starts again from the seed.
+    pub fn reset(&mut self) {
+        self.counter = self.seed;
     }
 }

@@ -67,4 +67,9 @@ impl<'a, T: Token> SliceSink<'a, T> {
         self.len += count;
         if count == x.len() { Ok(()) } else { Err(SliceFullError { capacity: self.len }) }
     }
+
+    /// Writes from the start of the slice again.
+    pub fn reset(&mut self) {
+        self.len = 0;
+    }
 }

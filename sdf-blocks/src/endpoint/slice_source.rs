@@ -37,4 +37,9 @@ impl<'a, T: Token> SliceSource<'a, T> {
         self.next += count;
         count
     }
+
+    /// Goes back to the first token.
+    pub fn reset(&mut self) {
+        self.next = 0;
+    }
 }

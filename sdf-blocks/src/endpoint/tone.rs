@@ -21,6 +21,8 @@ pub struct Tone<T> {
     pub amplitude: f32,
     oscillator: Oscillator,
     step: u64,
+    /// The phase of the first sample.
+    start: u64,
     sample: PhantomData<T>,
 }
 
@@ -39,13 +41,14 @@ impl<T: Sample> Tone<T> {
     #[must_use]
     pub fn new(frequency: f64, amplitude: f32) -> Self {
         let oscillator = Oscillator::default();
-        Self { amplitude, oscillator, step: phase_of(frequency), sample: PhantomData }
+        Self { amplitude, oscillator, step: phase_of(frequency), start: 0, sample: PhantomData }
     }
 
     /// Sets the phase of the next sample, in cycles. A sine starts at -0.25.
     #[must_use]
     pub fn with_phase(mut self, phase: f64) -> Self {
-        self.oscillator.phase = phase_of(phase);
+        self.start = phase_of(phase);
+        self.reset();
         self
     }
 
@@ -68,5 +71,10 @@ impl<T: Sample> Tone<T> {
         let value = self.oscillator.value();
         self.oscillator.turn(self.step);
         T::from_parts(value.re, value.im) * self.amplitude
+    }
+
+    /// Goes back to phase 0, or to that of [`with_phase`](Self::with_phase).
+    pub fn reset(&mut self) {
+        self.oscillator.phase = self.start;
     }
 }

@@ -44,4 +44,9 @@ impl<T: Token> VecSink<T> {
     pub fn fire(&mut self, #[rate(1)] x: &[T]) {
         self.tokens.extend_from_slice(x);
     }
+
+    /// Empties the sink, which keeps its memory.
+    pub fn reset(&mut self) {
+        self.tokens.clear();
+    }
 }

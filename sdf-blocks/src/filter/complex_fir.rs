@@ -1,5 +1,6 @@
 use alloc::vec::Vec;
 
+use super::taps::{Extent, TapCountError};
 use crate::{Complex32, Fir};
 
 /// Outputs computed at a time, on the stack.
@@ -25,6 +26,7 @@ const PASS: usize = 128;
 pub struct ComplexFir<const DECIMATION: usize = 1> {
     re: Fir<Complex32, DECIMATION>,
     im: Fir<Complex32, DECIMATION>,
+    extent: Extent,
 }
 
 impl<const DECIMATION: usize> ComplexFir<DECIMATION> {
@@ -32,7 +34,24 @@ impl<const DECIMATION: usize> ComplexFir<DECIMATION> {
     #[must_use]
     pub fn new(taps: &[Complex32]) -> Self {
         let (re, im): (Vec<f32>, Vec<f32>) = taps.iter().map(|tap| (tap.re, tap.im)).unzip();
-        Self { re: Fir::new(&re), im: Fir::new(&im) }
+        Self { re: Fir::new(&re), im: Fir::new(&im), extent: Extent::of(taps, Into::into) }
+    }
+
+    /// Takes new taps, without allocating.
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[Complex32]) -> Result<(), TapCountError> {
+        self.extent.update(taps, Into::into)?;
+        self.load(taps);
+        Ok(())
+    }
+
+    /// Hands the kernels as many taps as they have.
+    pub(super) fn load(&mut self, taps: &[Complex32]) {
+        self.re.load(taps, |tap| tap.re);
+        self.im.load(taps, |tap| tap.im);
     }
 
     /// How many earlier samples the input of `fire` starts with.

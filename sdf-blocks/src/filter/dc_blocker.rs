@@ -1,5 +1,6 @@
 use super::slow_pole::SlowPole;
 use crate::Sample;
+use crate::channels::Channels;
 
 /// Rounding can leave an offset of `2^-24 / (1 - pole)` of the signal, which here is 0.06 %.
 const SLOWEST_IN_F32: f32 = 0.9999;
@@ -18,19 +19,18 @@ const SLOWEST_IN_F32: f32 = 0.9999;
 /// assert_eq!([8.0, 8.0, 8.0].map(|x| blocker.fire(x)), [8.0, 4.0, 2.0]);
 /// ```
 #[derive(Clone, Debug)]
-pub struct DcBlocker<T> {
-    pole: f32,
-    x: T,
-    y: T,
-    slow: Option<SlowPole>,
-}
+pub struct DcBlocker<T>(Blocking<T, f32, [f64; 2]>);
 
 impl<T: Sample> DcBlocker<T> {
     /// Makes the filter with its pole a little below 1, such as 0.995.
     #[must_use]
     pub fn new(pole: f32) -> Self {
-        let slow = (pole > SLOWEST_IN_F32).then(|| SlowPole::new(1.0, pole.into()));
-        Self { pole, x: T::default(), y: T::default(), slow }
+        Self(Blocking::new(pole))
+    }
+
+    /// Moves the pole. The output goes on from where it is.
+    pub fn set_pole(&mut self, pole: f32) {
+        self.0.set_pole(pole);
     }
 }
 
@@ -39,14 +39,51 @@ impl<T: Sample> DcBlocker<T> {
     /// Filters one sample.
     #[weight(1.2)]
     pub fn fire(&mut self, x: T) -> T {
+        self.0.step(x)
+    }
+
+    /// Puts the filter at rest.
+    pub fn reset(&mut self) {
+        self.0.reset();
+    }
+}
+
+/// The recursion, for any token.
+#[derive(Clone, Debug)]
+pub(crate) struct Blocking<T, Part, Precise> {
+    pole: Part,
+    x: T,
+    y: T,
+    slow: Option<SlowPole<Precise>>,
+}
+
+impl<T: Channels> Blocking<T, T::Part, T::Precise> {
+    pub(crate) fn new(pole: T::Part) -> Self {
+        let mut filter = Self { pole, x: T::default(), y: T::default(), slow: None };
+        filter.set_pole(pole);
+        filter
+    }
+
+    pub(crate) fn set_pole(&mut self, pole: T::Part) {
+        self.pole = pole;
+        let slow = (pole > SLOWEST_IN_F32.into()).then(|| SlowPole::new::<T>(1.0, pole.into()));
+        SlowPole::retune(&mut self.slow, slow, &mut self.y);
+    }
+
+    pub(crate) fn reset(&mut self) {
+        *self = Self::new(self.pole);
+    }
+
+    #[inline(always)]
+    pub(crate) fn step(&mut self, x: T) -> T {
         let change = x - core::mem::replace(&mut self.x, x);
         if let Some(slow) = &mut self.slow {
             return slow.step(change);
         }
-        self.y = self.y.scale_add(self.pole, change);
-        if self.y.is_faint() {
+        self.y = self.y.times_plus(self.pole, change);
+        if self.y.has_faint_channel() {
             core::hint::cold_path();
-            self.y = T::default();
+            [self.y] = self.y.flush([self.y]);
         }
         self.y
     }

@@ -2,6 +2,7 @@ use core::marker::PhantomData;
 
 use rustfft::FftDirection;
 
+use super::taps::{Extent, TapCountError};
 use crate::spectral::Transform;
 use crate::{Complex32, Sample};
 
@@ -28,6 +29,9 @@ pub struct FftFir<T, const BLOCK: usize> {
     forward: Transform,
     inverse: Transform,
     response: Vec<Complex32>,
+    /// Working space for the transform of new taps.
+    design_scratch: Vec<Complex32>,
+    extent: Extent,
     history: usize,
     sample: PhantomData<T>,
 }
@@ -43,11 +47,35 @@ impl<T: Sample, const BLOCK: usize> FftFir<T, BLOCK> {
         let len = (history + Self::SPAN).next_power_of_two();
         let forward = Transform::new(len, FftDirection::Forward);
         let inverse = Transform::new(len, FftDirection::Inverse);
-        let mut response: Vec<Complex32> =
-            taps.iter().map(|tap| (tap / len as f32).into()).collect();
-        response.resize(len, Complex32::ZERO);
-        forward.0.process(&mut response);
-        Self { forward, inverse, response, history, sample: PhantomData }
+        let mut filter = Self {
+            response: vec![Complex32::ZERO; len],
+            design_scratch: vec![Complex32::ZERO; forward.0.get_inplace_scratch_len()],
+            extent: Extent::of(taps, Into::into),
+            forward,
+            inverse,
+            history,
+            sample: PhantomData,
+        };
+        filter.transform(taps);
+        filter
+    }
+
+    /// Takes new taps, without allocating.
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[f32]) -> Result<(), TapCountError> {
+        self.extent.update(taps, Into::into)?;
+        self.transform(taps);
+        Ok(())
+    }
+
+    fn transform(&mut self, taps: &[f32]) {
+        let len = self.response.len() as f32;
+        self.response.fill(Complex32::ZERO);
+        self.response.iter_mut().zip(taps).for_each(|(slot, tap)| slot.re = tap / len);
+        self.forward.0.process_with_scratch(&mut self.response, &mut self.design_scratch);
     }
 
     /// How many earlier samples the input of `fire` starts with.

@@ -1,5 +1,6 @@
 use alloc::vec::Vec;
 
+use super::taps::{Extent, TapCountError};
 use crate::Sample;
 use crate::kernel::decimating::Decimating;
 use crate::kernel::sliding::Sliding;
@@ -29,6 +30,7 @@ const PASS: usize = 128;
 #[derive(Clone, Debug)]
 pub struct Fir<T, const DECIMATION: usize = 1> {
     taps: Taps<T, DECIMATION>,
+    extent: Extent,
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +46,7 @@ impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
     #[must_use]
     pub fn new(taps: &[f32]) -> Self {
         const { assert!(DECIMATION > 0, "the decimation of a filter must be at least 1") };
+        let extent = Extent::of(taps, Into::into);
         let taps = match DECIMATION {
             _ if taps.len() > SEGMENT => {
                 Taps::Segments(taps.chunks(SEGMENT).map(Self::new).collect())
@@ -51,7 +54,31 @@ impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
             1 => Taps::Sliding(Sliding::new::<T>(taps)),
             _ => Taps::Decimating(Decimating::new(taps)),
         };
-        Self { taps }
+        Self { taps, extent }
+    }
+
+    /// Takes new taps, without allocating.
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[f32]) -> Result<(), TapCountError> {
+        self.extent.update(taps, Into::into)?;
+        self.load(taps, |tap| tap);
+        Ok(())
+    }
+
+    /// Hands the kernel as many taps as it has.
+    pub(super) fn load<Tap: Copy>(&mut self, taps: &[Tap], value: fn(Tap) -> f32) {
+        match &mut self.taps {
+            Taps::Sliding(kernel) => kernel.set_taps::<T, Tap>(taps, value),
+            Taps::Decimating(kernel) => kernel.set_taps(taps, value),
+            Taps::Segments(segments) => {
+                for (segment, taps) in segments.iter_mut().zip(taps.chunks(SEGMENT)) {
+                    segment.load(taps, value);
+                }
+            }
+        }
     }
 
     /// How many earlier samples the input of `fire` starts with: one fewer than the taps, and up to

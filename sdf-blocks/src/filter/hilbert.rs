@@ -1,4 +1,4 @@
-use crate::{Complex32, Fir};
+use crate::{Complex32, Fir, TapCountError};
 
 /// Outputs computed at a time, on the stack.
 const PASS: usize = 256;
@@ -32,6 +32,15 @@ impl Hilbert {
     #[must_use]
     pub fn new(taps: &[f32]) -> Self {
         Self { quadrature: Fir::new(taps) }
+    }
+
+    /// Takes new taps, without allocating.
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[f32]) -> Result<(), TapCountError> {
+        self.quadrature.set_taps(taps)
     }
 
     /// How many earlier samples the input of `fire` starts with.

@@ -1,5 +1,6 @@
 use alloc::{vec, vec::Vec};
 
+use super::taps::{TapCountError, require_count};
 use crate::Sample;
 
 /// Partial sums kept side by side, so that a dot product vectorises in one fixed order.
@@ -53,8 +54,27 @@ impl<T: Sample> Lms<T> {
     /// energy. Make it several times the noise in `desired`, or a pause in `x` teaches that noise.
     #[must_use]
     pub fn normalized(len: usize, step: f32, quiet: f32) -> Self {
-        let floor = (len.max(1) as f32 * quiet * quiet).max(1e-12);
-        Self { floor: Some(floor), ..Self::new(len, step) }
+        let mut filter = Self::new(len, step);
+        filter.set_quiet(quiet);
+        filter
+    }
+
+    /// Changes `quiet`, and keeps the taps. A plain filter becomes a [normalised](Self::normalized) one.
+    pub fn set_quiet(&mut self, quiet: f32) {
+        self.floor = Some((self.taps.len() as f32 * quiet * quiet).max(1e-12));
+    }
+
+    /// Takes new taps, without allocating. Learning goes on from them, until `reset`.
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[T]) -> Result<(), TapCountError> {
+        require_count(taps.len(), self.taps.len())?;
+        self.taps.copy_from_slice(taps);
+        self.taps.reverse();
+        self.residues.fill(T::default());
+        Ok(())
     }
 
     /// The impulse response learnt so far.
@@ -113,6 +133,13 @@ impl<T: Sample> Lms<T> {
                 }
             }
         }
+    }
+
+    /// Forgets what it has learnt: the taps are zero again.
+    pub fn reset(&mut self) {
+        self.taps.fill(T::default());
+        self.residues.fill(T::default());
+        self.power = 0.0;
     }
 }
 

@@ -1,19 +1,20 @@
 //! Filters and resamplers.
 
-mod biquad;
+pub(crate) mod biquad;
 mod complex_fir;
-mod dc_blocker;
+pub(crate) mod dc_blocker;
 #[cfg(feature = "std")]
 mod fft_fir;
 mod fir;
 mod hilbert;
 mod lms;
-mod moving_average;
-mod one_pole;
+pub(crate) mod moving_average;
+pub(crate) mod one_pole;
 mod polyphase;
-mod precise_biquad;
+pub(crate) mod precise_biquad;
 mod resampler;
 pub(crate) mod slow_pole;
+pub(crate) mod taps;
 mod translating_fir;
 
 pub use biquad::Biquad;
@@ -29,4 +30,5 @@ pub use one_pole::OnePole;
 pub use polyphase::Polyphase;
 pub use precise_biquad::PreciseBiquad;
 pub use resampler::{Interpolator, Resampler};
+pub use taps::TapCountError;
 pub use translating_fir::TranslatingFir;

@@ -1,5 +1,6 @@
 use super::slow_pole::SlowPole;
 use crate::Sample;
+use crate::channels::{Channels, Float};
 
 /// A first-order low-pass filter: `y[n] = alpha x[n] + (1 - alpha) y[n - 1]`.
 ///
@@ -18,37 +19,36 @@ use crate::Sample;
 /// assert_eq!([8.0, 8.0, 8.0].map(|x| smooth.fire(x)), [4.0, 6.0, 7.0]);
 /// ```
 #[derive(Clone, Debug)]
-pub struct OnePole<T> {
-    alpha: f32,
-    pole: f32,
-    y: T,
-    slow: Option<SlowPole>,
-}
+pub struct OnePole<T>(Smoothing<T, f32, [f64; 2]>);
 
 impl<T: Sample> OnePole<T> {
     /// Makes the filter that moves by the fraction `alpha`, from 0 to 1, towards each sample.
     #[must_use]
     pub fn new(alpha: f32) -> Self {
-        // Taken back from the rounded pole, so that the gain stays 1.
-        let pole = 1.0 - alpha;
-        let slow = SlowPole::smoothing(alpha);
-        Self { alpha: 1.0 - pole, pole, y: T::default(), slow }
+        Self(Smoothing::new(alpha))
     }
 
     /// Makes the filter whose memory fades by a factor of e in this many samples.
     #[must_use]
     pub fn with_time_constant(samples: f64) -> Self {
-        Self::new(-libm::expm1(-1.0 / samples) as f32)
+        Self::new(alpha_of(samples) as f32)
+    }
+
+    /// Changes `alpha`. The output goes on from where it is.
+    pub fn set_alpha(&mut self, alpha: f32) {
+        self.0.set_alpha(alpha);
+    }
+
+    /// Changes the time constant. The output goes on from where it is.
+    pub fn set_time_constant(&mut self, samples: f64) {
+        self.set_alpha(alpha_of(samples) as f32);
     }
 
     /// Puts a filter that is at rest where a long run of `x` would have left it.
     #[inline]
     pub(crate) fn start_at(&mut self, x: T) {
-        if self.y.is_faint() {
-            self.y = x;
-            if let Some(slow) = &mut self.slow {
-                slow.set(x);
-            }
+        if self.0.y.is_faint() {
+            self.0.set_output(x);
         }
     }
 }
@@ -58,16 +58,64 @@ impl<T: Sample> OnePole<T> {
     /// Filters one sample.
     #[weight(1.7)]
     pub fn fire(&mut self, x: T) -> T {
+        self.0.step(x)
+    }
+
+    /// Puts the filter at rest.
+    pub fn reset(&mut self) {
+        self.0.set_output(T::default());
+    }
+}
+
+/// The fraction by which a filter with a time constant of so many samples moves.
+pub(crate) fn alpha_of(samples: f64) -> f64 {
+    -libm::expm1(-1.0 / samples)
+}
+
+/// The recursion, for any token.
+#[derive(Clone, Debug)]
+pub(crate) struct Smoothing<T, Part, Precise> {
+    alpha: Part,
+    pole: Part,
+    y: T,
+    slow: Option<SlowPole<Precise>>,
+}
+
+impl<T: Channels> Smoothing<T, T::Part, T::Precise> {
+    pub(crate) fn new(alpha: T::Part) -> Self {
+        let mut filter = Self { alpha, pole: alpha, y: T::default(), slow: None };
+        filter.set_alpha(alpha);
+        filter
+    }
+
+    pub(crate) fn set_alpha(&mut self, alpha: T::Part) {
+        let one = T::Part::nearest(1.0);
+        self.pole = one - alpha;
+        // Taken back from the rounded pole, so that the gain stays 1.
+        self.alpha = one - self.pole;
+        SlowPole::retune(&mut self.slow, SlowPole::smoothing::<T>(alpha.into()), &mut self.y);
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_output(&mut self, y: T) {
+        self.y = y;
+        if let Some(slow) = &mut self.slow {
+            slow.set(y);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn step(&mut self, x: T) -> T {
         if let Some(slow) = &mut self.slow {
             self.y = slow.step(x);
             return self.y;
         }
         // Not fused: that would shorten the path from one operand and lengthen that from the other.
-        self.y = x * self.alpha + self.y * self.pole;
+        self.y = x.times(self.alpha) + self.y.times(self.pole);
         // A branch, unlike a select, adds nothing to the chain from one sample to the next.
-        if self.y.is_faint() {
+        if self.y.has_faint_channel() {
             core::hint::cold_path();
-            self.y = T::default();
+            [self.y] = self.y.flush([self.y]);
         }
         self.y
     }

@@ -1,6 +1,7 @@
 use alloc::{vec, vec::Vec};
 use core::f64::consts::TAU;
 
+use super::taps::{TapCountError, require_count};
 use crate::Sample;
 use crate::design::{Error, Lowpass, require};
 use crate::kernel::dot::Branches;
@@ -29,6 +30,7 @@ const SMALL_TABLE: u64 = 1 << 18;
 #[derive(Clone, Debug)]
 pub struct Polyphase<T> {
     branches: Branches<T>,
+    tap_count: usize,
     /// Branches per input sample. If it is not `up`, outputs are interpolated between them.
     phases: u64,
     up: u64,
@@ -85,7 +87,19 @@ impl<T: Sample> Polyphase<T> {
     fn with_taps(up: u64, down: u64, phases: u64, taps: &[f32], lookahead: usize) -> Self {
         let branches = Branches::new(taps, phases as usize, phases as usize + EXTRA_BRANCHES);
         let pending = vec![T::default(); branches.window() - 1];
-        Self { branches, phases, up, down, lookahead, pending, start: lookahead as u64 * up }
+        let start = lookahead as u64 * up;
+        Self { branches, tap_count: taps.len(), phases, up, down, lookahead, pending, start }
+    }
+
+    /// Takes new taps, without allocating. This is for a resampler from [`new`](Self::new).
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[f32]) -> Result<(), TapCountError> {
+        require_count(taps.len(), self.tap_count)?;
+        self.branches.set_taps(taps, self.phases as usize, |tap| tap);
+        Ok(())
     }
 
     /// Takes `x`, and appends to `y` every output that the input so far settles.
@@ -102,6 +116,11 @@ impl<T: Sample> Polyphase<T> {
     pub fn finish(&mut self, y: &mut Vec<T>) {
         self.pending.resize(self.pending.len() + self.lookahead, T::default());
         self.drain(y);
+        self.reset();
+    }
+
+    /// Forgets the stream so far, and the outputs that are still due.
+    pub fn reset(&mut self) {
         self.pending.fill(T::default());
         self.start = self.lookahead as u64 * self.up;
     }

@@ -1,8 +1,8 @@
 use core::marker::PhantomData;
 
 use crate::Sample;
+use crate::channels::{Channels, Float};
 use crate::design::PreciseSection;
-use crate::sample::{Parts, map_parts};
 
 /// A [`Biquad`](crate::Biquad) whose coefficients and state are `f64`, for a corner very near to 0
 /// or 0.5. The functions in [`design`](crate::design) that start with `precise_` make its sections.
@@ -45,19 +45,41 @@ impl<T: Sample> PreciseBiquad<T> {
     /// Filters one sample.
     #[weight(3)]
     pub fn fire(&mut self, x: T) -> T {
-        let PreciseSection { b: [b0, b1, b2], a: [a1, a2] } = self.section;
-        let y = map_parts(x, &mut self.state, |x, [near, far]| {
-            let y = b0 * x + *near;
-            *near = b1 * x + *far - a1 * y;
-            *far = b2 * x - a2 * y;
-            y
-        });
-        if y.is_faint() {
-            core::hint::cold_path();
-            if self.state.as_flattened().iter().all(|&delay| (delay as f32).is_faint()) {
-                self.state = [[0.0; 2]; 2];
+        step(&self.section, x, &mut self.state)
+    }
+
+    /// Puts the filter at rest.
+    pub fn reset(&mut self) {
+        *self = Self::new(self.section);
+    }
+}
+
+/// The recursion, for any token.
+#[inline(always)]
+pub(crate) fn step<T: Channels>(section: &PreciseSection, x: T, state: &mut [T::Precise; 2]) -> T {
+    let PreciseSection { b: [b0, b1, b2], a: [a1, a2] } = *section;
+    let [near, far] = state;
+    let near = near.as_mut();
+    let far = far.as_mut();
+    let y = x.map_precisely(|part, x| {
+        let y = b0 * x + near[part];
+        near[part] = b1 * x + far[part] - a1 * y;
+        far[part] = b2 * x - a2 * y;
+        y
+    });
+    if y.has_faint_channel() {
+        core::hint::cold_path();
+        for channel in 0..y.parts().len() / T::PARTS_PER_CHANNEL {
+            let parts = channel * T::PARTS_PER_CHANNEL..(channel + 1) * T::PARTS_PER_CHANNEL;
+            let is_faint = |part: usize| {
+                let [near, far] = [near[part], far[part]].map(T::Part::nearest);
+                y.parts()[part].has_faded() && near.has_faded() && far.has_faded()
+            };
+            if parts.clone().all(is_faint) {
+                near[parts.clone()].fill(0.0);
+                far[parts].fill(0.0);
             }
         }
-        y
     }
+    y
 }

@@ -1,3 +1,4 @@
+use super::taps::{Extent, TapCountError};
 use crate::kernel::{dot::Branches, matrix::Matrix};
 use crate::{Fir, Sample};
 
@@ -25,6 +26,7 @@ use crate::{Fir, Sample};
 #[derive(Clone, Debug)]
 pub struct Resampler<T, const UP: usize, const DOWN: usize> {
     taps: Taps<T, UP, DOWN>,
+    extent: Extent,
 }
 
 /// A FIR filter that raises the sample rate by `UP`: a [`Resampler`] that keeps every output.
@@ -50,12 +52,28 @@ impl<T: Sample, const UP: usize, const DOWN: usize> Resampler<T, UP, DOWN> {
     #[must_use]
     pub fn new(taps: &[f32]) -> Self {
         const { assert!(UP > 0 && DOWN > 0, "the factors of a resampler must be at least 1") };
+        let extent = Extent::of(taps, Into::into);
         let taps = match Matrix::new::<T>(taps) {
             Some(matrix) => Taps::Matrix(matrix),
             None if UP == 1 => Taps::Fir(Fir::new(taps)),
             None => Taps::Branches(Branches::new(taps, UP, UP)),
         };
-        Self { taps }
+        Self { taps, extent }
+    }
+
+    /// Takes new taps, without allocating.
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[f32]) -> Result<(), TapCountError> {
+        self.extent.update(taps, Into::into)?;
+        match &mut self.taps {
+            Taps::Fir(fir) => fir.load(taps, |tap| tap),
+            Taps::Matrix(matrix) => matrix.set_taps(taps),
+            Taps::Branches(branches) => branches.set_taps(taps, UP, |tap| tap),
+        }
+        Ok(())
     }
 
     /// How many earlier samples the input of `fire` starts with.

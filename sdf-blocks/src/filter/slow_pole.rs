@@ -1,51 +1,72 @@
 //! The recursion behind one-pole filters that are too slow for `f32`.
 
-use crate::Sample;
-use crate::sample::map_parts;
+use crate::channels::{Channels, Float};
 
 /// In `f32`, a state that moves by the fraction `alpha` stops up to `2^-23 / alpha` short of its
 /// aim. From this fraction on, that is below 0.05 %.
-const SLOWEST_IN_F32: f32 = 1.0 / 4096.0;
+const SLOWEST_IN_F32: f64 = 1.0 / 4096.0;
 
 /// `y[n] = gain x[n] + pole y[n - 1]`, in `f64`.
 #[derive(Clone, Debug)]
-pub(crate) struct SlowPole {
+pub(crate) struct SlowPole<Precise = [f64; 2]> {
     gain: f64,
     pole: f64,
-    /// For each part of a sample.
-    y: [f64; 2],
+    /// For each part of a token.
+    y: Precise,
 }
 
-impl SlowPole {
+impl<Precise: Copy + AsMut<[f64]>> SlowPole<Precise> {
     /// Makes the recursion at rest.
-    pub(crate) fn new(gain: f64, pole: f64) -> Self {
-        Self { gain, pole, y: [0.0; 2] }
+    pub(crate) fn new<T: Channels<Precise = Precise>>(gain: f64, pole: f64) -> Self {
+        Self { gain, pole, y: T::PRECISE_ZERO }
     }
 
     /// Makes a filter that moves by the fraction `alpha`, unless `f32` is precise enough for it.
-    pub(crate) fn smoothing(alpha: f32) -> Option<Self> {
-        (alpha < SLOWEST_IN_F32).then(|| Self::new(alpha.into(), 1.0 - f64::from(alpha)))
+    pub(crate) fn smoothing<T: Channels<Precise = Precise>>(alpha: f64) -> Option<Self> {
+        (alpha < SLOWEST_IN_F32).then(|| Self::new::<T>(alpha, 1.0 - alpha))
+    }
+
+    /// Puts `next` in the place of `slow`, and carries the state over. While there is no slow
+    /// recursion, the state is `y`.
+    pub(crate) fn retune<T: Channels>(slow: &mut Option<Self>, mut next: Option<Self>, y: &mut T) {
+        match (slow.as_mut(), next.as_mut()) {
+            (Some(old), Some(new)) => new.y = old.y,
+            (Some(old), None) => *y = y.map_precisely(|part, _| old.y.as_mut()[part]),
+            (None, Some(new)) => new.set(*y),
+            (None, None) => {}
+        }
+        *slow = next;
     }
 
     #[inline(always)]
-    pub(crate) fn set<T: Sample>(&mut self, y: T) {
-        map_parts(y, &mut self.y, |y, state| core::mem::replace(state, y));
+    pub(crate) fn set<T: Channels>(&mut self, y: T) {
+        for (state, &y) in self.y.as_mut().iter_mut().zip(y.parts()) {
+            *state = y.into();
+        }
     }
 
     #[inline(always)]
-    pub(crate) fn step<T: Sample>(&mut self, x: T) -> T {
-        let y = map_parts(x, &mut self.y, |x, y| {
-            *y = x * self.gain + *y * self.pole;
-            *y
+    pub(crate) fn step<T: Channels>(&mut self, x: T) -> T {
+        let state = self.y.as_mut();
+        let mut y = x.map_precisely(|part, x| {
+            state[part] = x * self.gain + state[part] * self.pole;
+            state[part]
         });
-        if y.is_faint() {
+        if y.has_faint_channel() {
             core::hint::cold_path();
-            self.y = [0.0; 2];
-            return T::default();
+            [y] = y.flush([y]);
+            let channels = y.parts().chunks_exact(T::PARTS_PER_CHANNEL);
+            for (y, state) in channels.zip(state.chunks_exact_mut(T::PARTS_PER_CHANNEL)) {
+                if y.iter().all(|part| part.has_faded()) {
+                    state.fill(0.0);
+                }
+            }
         }
         y
     }
+}
 
+impl SlowPole {
     /// A step of a real signal, whose output stays at or above a positive `floor`.
     #[inline(always)]
     pub(crate) fn step_above(&mut self, x: f32, floor: f32) -> f32 {

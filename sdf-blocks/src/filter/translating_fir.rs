@@ -1,6 +1,7 @@
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 use core::f64::consts::TAU;
 
+use super::taps::{Extent, TapCountError};
 use crate::oscillator::{Oscillator, phase_of};
 use crate::{Complex32, ComplexFir};
 
@@ -30,21 +31,52 @@ pub struct TranslatingFir<const DECIMATION: usize = 1> {
     bandpass: ComplexFir<DECIMATION>,
     oscillator: Oscillator,
     step: u64,
+    lowpass: Vec<f32>,
+    extent: Extent,
+    centre: f64,
+    /// Working space for the taps of `bandpass`.
+    shifted: Vec<Complex32>,
 }
 
 impl<const DECIMATION: usize> TranslatingFir<DECIMATION> {
     /// Makes the filter from low-pass `taps`, for the channel at `centre` cycles per input sample.
     #[must_use]
     pub fn new(taps: &[f32], centre: f64) -> Self {
-        let shifted = taps.iter().enumerate().map(|(k, &tap)| {
-            let (sin, cos) = libm::sincos(TAU * centre * k as f64);
-            Complex32::new((f64::from(tap) * cos) as f32, (f64::from(tap) * sin) as f32)
-        });
-        Self {
-            bandpass: ComplexFir::new(&shifted.collect::<Vec<_>>()),
+        let shifted = vec![Complex32::ZERO; taps.len()];
+        let mut filter = Self {
+            bandpass: ComplexFir::new(&shifted),
             oscillator: Oscillator::default(),
-            step: phase_of(-centre).wrapping_mul(DECIMATION as u64),
+            step: 0,
+            lowpass: taps.to_vec(),
+            extent: Extent::of(taps, Into::into),
+            centre,
+            shifted,
+        };
+        filter.set_centre(centre);
+        filter
+    }
+
+    /// Retunes to `centre` cycles per input sample, without allocating. The oscillator keeps its phase.
+    pub fn set_centre(&mut self, centre: f64) {
+        for (k, (shifted, &tap)) in self.shifted.iter_mut().zip(&self.lowpass).enumerate() {
+            let (sin, cos) = libm::sincos(TAU * centre * k as f64);
+            *shifted = Complex32::new((f64::from(tap) * cos) as f32, (f64::from(tap) * sin) as f32);
         }
+        self.bandpass.load(&self.shifted);
+        self.step = phase_of(-centre).wrapping_mul(DECIMATION as u64);
+        self.centre = centre;
+    }
+
+    /// Takes new low-pass taps, without allocating. The oscillator keeps its phase.
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[f32]) -> Result<(), TapCountError> {
+        self.extent.update(taps, Into::into)?;
+        self.lowpass.copy_from_slice(taps);
+        self.set_centre(self.centre);
+        Ok(())
     }
 
     /// How many earlier samples the input of `fire` starts with.
@@ -69,5 +101,10 @@ impl<const DECIMATION: usize> TranslatingFir<DECIMATION> {
             *y *= self.oscillator.value();
             self.oscillator.turn(self.step);
         }
+    }
+
+    /// Turns the oscillator back to phase 0.
+    pub fn reset(&mut self) {
+        self.oscillator = Oscillator::default();
     }
 }

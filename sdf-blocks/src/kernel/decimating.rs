@@ -40,6 +40,11 @@ impl<T: Sample, const DECIMATION: usize> Decimating<T, DECIMATION> {
         Self { taps, groups }
     }
 
+    /// Takes as many taps as `new` did.
+    pub(crate) fn set_taps<Tap: Copy>(&mut self, taps: &[Tap], value: fn(Tap) -> f32) {
+        self.taps.set_taps(taps, 1, value);
+    }
+
     #[inline]
     pub(crate) fn history(&self) -> usize {
         self.taps.window() - 1

@@ -30,14 +30,25 @@ impl<T: Sample> Branches<T> {
     /// Makes `count` branches, of which number `b` has taps `b`, `b + phases`, `b + 2 phases`, ...
     pub(crate) fn new(taps: &[f32], phases: usize, count: usize) -> Self {
         let lines_each = (taps.len().div_ceil(phases) * T::PARTS).div_ceil(LINE).max(1);
-        let mut lines = vec![Line::default(); count * lines_each];
-        for (phase, branch) in lines.chunks_exact_mut(lines_each).enumerate() {
+        let lines = vec![Line::default(); count * lines_each];
+        let mut branches = Self { lines, lines_each, sample: PhantomData };
+        branches.set_taps(taps, phases, |tap| tap);
+        branches
+    }
+
+    /// Takes as many taps and phases as `new` did.
+    pub(crate) fn set_taps<Tap: Copy>(
+        &mut self,
+        taps: &[Tap],
+        phases: usize,
+        value: fn(Tap) -> f32,
+    ) {
+        for (phase, branch) in self.lines.chunks_exact_mut(self.lines_each).enumerate() {
             let slots = branch.iter_mut().flat_map(|line| line.0.chunks_exact_mut(T::PARTS));
             for (slot, &tap) in slots.rev().zip(taps.iter().skip(phase).step_by(phases)) {
-                slot.fill(tap);
+                slot.fill(value(tap));
             }
         }
-        Self { lines, lines_each, sample: PhantomData }
     }
 
     /// How many samples one output reads.

@@ -43,12 +43,21 @@ impl<const UP: usize, const DOWN: usize> Matrix<UP, DOWN> {
         let newest = history + (UP - 1) * DOWN / UP;
         let columns = (0..=newest).map(|sample| Column {
             offset: (sample % DOWN * (PASS + REACH) + sample / DOWN * T::PARTS) as u32,
-            taps: core::array::from_fn(|output| {
-                let age = (history * UP + output * DOWN).checked_sub(sample * UP);
-                age.and_then(|age| taps.get(age)).copied().unwrap_or(0.0)
-            }),
+            taps: [0.0; UP],
         });
-        Some(Self { columns: columns.collect(), history })
+        let mut matrix = Self { columns: columns.collect(), history };
+        matrix.set_taps(taps);
+        Some(matrix)
+    }
+
+    /// Takes as many taps as `new` did.
+    pub(crate) fn set_taps(&mut self, taps: &[f32]) {
+        for (sample, column) in self.columns.iter_mut().enumerate() {
+            column.taps = core::array::from_fn(|output| {
+                let age = (self.history * UP + output * DOWN).checked_sub(sample * UP);
+                age.and_then(|age| taps.get(age)).copied().unwrap_or(0.0)
+            });
+        }
     }
 
     pub(crate) fn history(&self) -> usize {

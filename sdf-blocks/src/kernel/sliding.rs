@@ -27,8 +27,26 @@ pub(crate) struct Sliding {
     layouts: Box<[Layout; 3]>,
     /// By [`sdf_core::Simd`] level: the products of one output in the order that the vector loops
     /// add them. Empty where there is no scalar path.
-    terms: [Box<[Term]>; 3],
+    terms: [List<Term>; 3],
     history: usize,
+}
+
+/// A `Vec` whose clones have its capacity, so that they too can take new taps without allocating.
+#[derive(Debug)]
+struct List<T>(Vec<T>);
+
+impl<T> Default for List<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: Clone> Clone for List<T> {
+    fn clone(&self) -> Self {
+        let mut items = Vec::with_capacity(self.0.capacity());
+        items.extend_from_slice(&self.0);
+        Self(items)
+    }
 }
 
 /// A tap and the float that meets it. In a folded comb, the `mirrored` float is added to that first.
@@ -48,9 +66,9 @@ struct Layout {
 
 #[derive(Clone, Debug, Default)]
 struct Combs {
-    fours: Vec<Teeth<4>>,
-    twos: Vec<Teeth<2>>,
-    ones: Vec<Teeth<1>>,
+    fours: List<Teeth<4>>,
+    twos: List<Teeth<2>>,
+    ones: List<Teeth<1>>,
 }
 
 /// Neighbouring taps of a comb.
@@ -63,6 +81,12 @@ struct Teeth<const TAPS: usize> {
 }
 
 impl Combs {
+    fn clear(&mut self) {
+        self.fours.0.clear();
+        self.twos.0.clear();
+        self.ones.0.clear();
+    }
+
     fn terms(&self, width: usize, folded: bool) -> impl Iterator<Item = Term> {
         fn each<const TAPS: usize>(
             list: &[Teeth<TAPS>],
@@ -78,9 +102,11 @@ impl Combs {
                 })
             })
         }
-        each(&self.fours, width, folded)
-            .chain(each(&self.twos, width, folded))
-            .chain(each(&self.ones, width, folded))
+        each(&self.fours.0, width, folded).chain(each(&self.twos.0, width, folded)).chain(each(
+            &self.ones.0,
+            width,
+            folded,
+        ))
     }
 }
 
@@ -96,16 +122,22 @@ fn scalar_width(limit: sdf_core::Simd) -> Option<usize> {
     (sum.to_bits() == FACTOR.scale_add(FACTOR, -1.0).to_bits()).then_some(width)
 }
 
+/// The taps, oldest first.
+#[derive(Clone, Copy)]
+struct Reversed<'a> {
+    len: usize,
+    at: &'a dyn Fn(usize) -> f32,
+}
+
 impl Layout {
-    /// `taps` are oldest first.
-    fn new(taps: &[f32], width: usize, parts: usize) -> Self {
+    fn arrange(&mut self, taps: Reversed<'_>, width: usize, parts: usize, fold: bool) {
         fn cut<const TAPS: usize>(
             list: &mut Vec<Teeth<TAPS>>,
             mut first: usize,
-            (taps, step, parts): (&[f32], usize, usize),
+            (taps, step, parts): (Reversed<'_>, usize, usize),
         ) -> usize {
-            while let Some(image) = (taps.len() - 1).checked_sub(first + (TAPS - 1) * step) {
-                let taps = core::array::from_fn(|k| taps[first + k * step]);
+            while let Some(image) = (taps.len - 1).checked_sub(first + (TAPS - 1) * step) {
+                let taps = core::array::from_fn(|k| (taps.at)(first + k * step));
                 list.push(Teeth {
                     taps,
                     own: (first * parts) as u32,
@@ -116,34 +148,55 @@ impl Layout {
             first
         }
 
-        let (mut layout, step) = (Self::default(), width / parts);
-        let fold = width == FOLDING_WIDTH && taps.iter().eq(taps.iter().rev());
-        for comb in 0..step.min(taps.len()) {
-            let image = if fold { (taps.len() - 1 - comb) % step } else { comb };
+        self.plain.clear();
+        self.folded.clear();
+        let step = width / parts;
+        for comb in 0..step.min(taps.len) {
+            let image = if fold { (taps.len - 1 - comb) % step } else { comb };
             if image >= comb {
-                let combs = if image == comb { &mut layout.plain } else { &mut layout.folded };
-                let next = cut(&mut combs.fours, comb, (taps, step, parts));
-                let next = cut(&mut combs.twos, next, (taps, step, parts));
-                cut(&mut combs.ones, next, (taps, step, parts));
+                let combs = if image == comb { &mut self.plain } else { &mut self.folded };
+                let next = cut(&mut combs.fours.0, comb, (taps, step, parts));
+                let next = cut(&mut combs.twos.0, next, (taps, step, parts));
+                cut(&mut combs.ones.0, next, (taps, step, parts));
             }
         }
-        layout
     }
 }
 
 impl Sliding {
     pub(crate) fn new<T: Sample>(taps: &[f32]) -> Self {
-        let reversed: Vec<f32> = taps.iter().rev().copied().collect();
-        let layouts = WIDTHS.map(|width| Layout::new(&reversed, width, T::PARTS));
+        let history = taps.len().saturating_sub(1);
+        let mut sliding = Self { layouts: Box::default(), terms: Default::default(), history };
+        // Later taps may be symmetric or not, so the lists grow to hold either arrangement.
+        for symmetric in [false, true] {
+            sliding.arrange(Reversed { len: taps.len(), at: &|_| 0.0 }, T::PARTS, symmetric);
+        }
+        sliding.set_taps::<T, f32>(taps, |tap| tap);
+        sliding
+    }
+
+    /// Takes the type of sample and the number of taps that `new` did.
+    pub(crate) fn set_taps<T: Sample, Tap: Copy>(&mut self, taps: &[Tap], value: fn(Tap) -> f32) {
+        let values = taps.iter().copied().map(value);
+        let symmetric = values.clone().eq(values.rev());
+        let at = |k| value(taps[taps.len() - 1 - k]);
+        self.arrange(Reversed { len: taps.len(), at: &at }, T::PARTS, symmetric);
+    }
+
+    fn arrange(&mut self, taps: Reversed<'_>, parts: usize, symmetric: bool) {
+        for (layout, width) in self.layouts.iter_mut().zip(WIDTHS) {
+            layout.arrange(taps, width, parts, symmetric && width == FOLDING_WIDTH);
+        }
         let levels = [sdf_core::Simd::Baseline, sdf_core::Simd::Avx2, sdf_core::Simd::Avx512];
-        let terms = levels.map(|level| match scalar_width(level.min(sdf_core::Simd::detect())) {
-            Some(width) if taps.len() <= SHORT_TAPS => {
-                let Layout { plain, folded } = &layouts[(width / WIDTHS[0]).ilog2() as usize];
-                folded.terms(width, true).chain(plain.terms(width, false)).collect()
+        for (List(terms), level) in self.terms.iter_mut().zip(levels) {
+            terms.clear();
+            if let Some(width) = scalar_width(level.min(sdf_core::Simd::detect()))
+                && taps.len <= SHORT_TAPS
+            {
+                let Layout { plain, folded } = &self.layouts[(width / WIDTHS[0]).ilog2() as usize];
+                terms.extend(folded.terms(width, true).chain(plain.terms(width, false)));
             }
-            _ => Box::default(),
-        });
-        Self { layouts: Box::new(layouts), terms, history: taps.len().saturating_sub(1) }
+        }
     }
 
     #[inline]
@@ -157,7 +210,7 @@ impl Sliding {
     #[inline(always)]
     pub(crate) fn filter(&self, x: &[f32], y: &mut [f32]) {
         match self.terms.get(sdf_core::Simd::current() as usize) {
-            Some(terms) if y.len() <= 2 && !terms.is_empty() => {
+            Some(List(terms)) if y.len() <= 2 && !terms.is_empty() => {
                 for (part, y) in y.iter_mut().enumerate() {
                     let mut sum = 0.0;
                     for term in terms {
@@ -232,9 +285,9 @@ where
 
     #[inline(always)]
     fn combs<const FOLD: bool>(&mut self, combs: &Combs, x: &[f32]) {
-        self.teeth::<FOLD, 4>(&combs.fours, x);
-        self.teeth::<FOLD, 2>(&combs.twos, x);
-        self.teeth::<FOLD, 1>(&combs.ones, x);
+        self.teeth::<FOLD, 4>(&combs.fours.0, x);
+        self.teeth::<FOLD, 2>(&combs.twos.0, x);
+        self.teeth::<FOLD, 1>(&combs.ones.0, x);
     }
 
     /// The compiler merges the loads that repeat.

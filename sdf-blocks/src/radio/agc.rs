@@ -22,6 +22,7 @@ use crate::filter::slow_pole::SlowPole;
 pub struct Agc<T> {
     target: f32,
     alpha: f32,
+    max_gain: f32,
     power: f32,
     /// The power at which the gain is greatest.
     floor: f32,
@@ -34,13 +35,31 @@ impl<T: Sample> Agc<T> {
     /// `alpha`, from 0 to 1, towards that of each sample.
     #[must_use]
     pub fn new(target: f32, alpha: f32, max_gain: f32) -> Self {
-        let floor = ((target / max_gain) * (target / max_gain)).max(1e-30);
+        let floor = floor_of(target, max_gain);
         let power = (target * target).max(floor);
-        let mut slow = SlowPole::smoothing(alpha);
-        if let Some(slow) = &mut slow {
-            slow.set(power);
-        }
-        Self { target, alpha, power, floor, slow, sample: PhantomData }
+        let mut agc =
+            Self { target, alpha, max_gain, power, floor, slow: None, sample: PhantomData };
+        agc.set_alpha(alpha);
+        agc
+    }
+
+    /// Aims at another RMS. The estimate of the power stays, so the gain follows at once.
+    pub fn set_target(&mut self, target: f32) {
+        self.target = target;
+        self.set_max_gain(self.max_gain);
+    }
+
+    /// Changes `alpha`, and keeps the estimate of the power.
+    pub fn set_alpha(&mut self, alpha: f32) {
+        self.alpha = alpha;
+        SlowPole::retune(&mut self.slow, SlowPole::smoothing::<f32>(alpha.into()), &mut self.power);
+    }
+
+    /// Changes the bound on the gain, which holds from the next sample on.
+    pub fn set_max_gain(&mut self, max_gain: f32) {
+        self.max_gain = max_gain;
+        self.floor = floor_of(self.target, max_gain);
+        self.power = self.power.max(self.floor);
     }
 
     /// The gain that the last sample got.
@@ -66,4 +85,13 @@ impl<T: Sample> Agc<T> {
         }
         x * self.gain()
     }
+
+    /// Forgets the power, so that the gain is 1 again.
+    pub fn reset(&mut self) {
+        *self = Self::new(self.target, self.alpha, self.max_gain);
+    }
+}
+
+fn floor_of(target: f32, max_gain: f32) -> f32 {
+    ((target / max_gain) * (target / max_gain)).max(1e-30)
 }

@@ -30,6 +30,16 @@ impl AmDemod {
     pub fn new(depth: f32, alpha: f32) -> Self {
         Self { gain: 1.0 / depth, mean: OnePole::new(alpha) }
     }
+
+    /// Changes the modulation that gives 1, and keeps the mean.
+    pub fn set_depth(&mut self, depth: f32) {
+        self.gain = 1.0 / depth;
+    }
+
+    /// Changes how fast the mean moves, and keeps the mean.
+    pub fn set_alpha(&mut self, alpha: f32) {
+        self.mean.set_alpha(alpha);
+    }
 }
 
 #[sdf_core::block]
@@ -44,5 +54,10 @@ impl AmDemod {
         self.mean.start_at(envelope);
         let mean = self.mean.fire(envelope);
         if mean > 0.0 { (envelope / mean - 1.0) * self.gain } else { 0.0 }
+    }
+
+    /// Forgets the mean.
+    pub fn reset(&mut self) {
+        self.mean.reset();
     }
 }

@@ -22,6 +22,11 @@ impl AmMod {
     pub fn new(depth: f32) -> Self {
         Self { depth }
     }
+
+    /// Changes the depth of the modulation.
+    pub fn set_depth(&mut self, depth: f32) {
+        self.depth = depth;
+    }
 }
 
 #[sdf_core::block]

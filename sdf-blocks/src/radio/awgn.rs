@@ -32,4 +32,9 @@ impl<T: Sample> Awgn<T> {
     pub fn fire(&mut self, x: T) -> T {
         x + self.noise.fire()
     }
+
+    /// Starts the noise again from its seed.
+    pub fn reset(&mut self) {
+        self.noise.reset();
+    }
 }

@@ -38,6 +38,11 @@ impl FmDemod {
     pub fn history(&self) -> usize {
         1
     }
+
+    /// Changes the full deviation, in cycles per sample.
+    pub fn set_deviation(&mut self, deviation: f64) {
+        *self = Self::new(deviation);
+    }
 }
 
 #[sdf_core::block]

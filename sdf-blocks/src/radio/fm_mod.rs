@@ -26,6 +26,11 @@ impl FmMod {
     pub fn new(deviation: f64) -> Self {
         Self { deviation, carrier: Oscillator::default() }
     }
+
+    /// Changes the full deviation, in cycles per sample, without a jump in phase.
+    pub fn set_deviation(&mut self, deviation: f64) {
+        self.deviation = deviation;
+    }
 }
 
 #[sdf_core::block]
@@ -35,5 +40,10 @@ impl FmMod {
     pub fn fire(&mut self, x: f32) -> Complex32 {
         self.carrier.turn(coarse_phase_of(f64::from(x) * self.deviation));
         self.carrier.value()
+    }
+
+    /// Turns the carrier back to phase 0.
+    pub fn reset(&mut self) {
+        self.carrier = Oscillator::default();
     }
 }

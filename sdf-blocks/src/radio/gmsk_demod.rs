@@ -89,4 +89,9 @@ impl<const SPS: usize> GmskDemod<SPS> {
             self.rotation = Complex32::new(self.rotation.im, -self.rotation.re);
         }
     }
+
+    /// Expects the first bit of a stream again.
+    pub fn reset(&mut self) {
+        self.rotation = Complex32::ONE;
+    }
 }

@@ -49,7 +49,16 @@ impl<const SPS: usize> GmskMod<SPS> {
         let pulse = core::array::from_fn(|bit| {
             core::array::from_fn(|sample| at(bit * SPS + sample) as i32)
         });
+        Self::starting(pulse)
+    }
+
+    fn starting(pulse: [[i32; SPS]; SPAN]) -> Self {
         Self { pulse, directions: [0; SPAN], phase: 0, previous: 1 }
+    }
+
+    /// Changes the bandwidth-time product, also for the pulses under way.
+    pub fn set_bandwidth_time(&mut self, bandwidth_time: f64) {
+        self.pulse = Self::new(bandwidth_time).pulse;
     }
 }
 
@@ -72,5 +81,10 @@ impl<const SPS: usize> GmskMod<SPS> {
             *sample = phasor(turns.fold(self.phase, i32::wrapping_add).cast_unsigned());
         }
         samples
+    }
+
+    /// Forgets the bits so far, and goes back to phase 0.
+    pub fn reset(&mut self) {
+        *self = Self::starting(self.pulse);
     }
 }

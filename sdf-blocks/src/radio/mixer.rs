@@ -55,4 +55,9 @@ impl Mixer {
         self.oscillator.turn(self.step);
         y
     }
+
+    /// Turns the oscillator back to phase 0.
+    pub fn reset(&mut self) {
+        self.oscillator = Oscillator::default();
+    }
 }

@@ -26,6 +26,8 @@ use crate::oscillator::{Oscillator, coarse_phase_of};
 pub struct Pll {
     oscillator: Oscillator,
     frequency: f64,
+    /// The frequency that the loop starts at.
+    start: f64,
     /// From an error in radians to turns, and to turns per sample.
     proportional: f64,
     integral: f64,
@@ -36,11 +38,25 @@ impl Pll {
     /// both in cycles per sample. The damping is 1/√2, and the bandwidth should stay below 0.1.
     #[must_use]
     pub fn new(frequency: f64, bandwidth: f64) -> Self {
+        let oscillator = Oscillator::default();
+        let mut pll =
+            Self { oscillator, frequency, start: frequency, proportional: 0.0, integral: 0.0 };
+        pll.set_bandwidth(bandwidth);
+        pll
+    }
+
+    /// Changes the noise bandwidth, and keeps the phase and the frequency that the loop has found.
+    pub fn set_bandwidth(&mut self, bandwidth: f64) {
         // At this damping the natural frequency is 4√2 / 3 times the noise bandwidth.
         let proportional = 8.0 / 3.0 * bandwidth;
-        let integral = proportional * proportional / 2.0;
-        let oscillator = Oscillator::default();
-        Self { oscillator, frequency, proportional: proportional / TAU, integral: integral / TAU }
+        self.proportional = proportional / TAU;
+        self.integral = proportional * proportional / 2.0 / TAU;
+    }
+
+    /// Makes the loop go on from `frequency` without a jump in phase, and start there after a reset.
+    pub fn set_frequency(&mut self, frequency: f64) {
+        self.frequency = frequency;
+        self.start = frequency;
     }
 
     /// The frequency that the loop has found, in cycles per sample.
@@ -65,5 +81,11 @@ impl Pll {
         }
         self.oscillator.turn(coarse_phase_of(self.frequency + self.proportional * error));
         carrier
+    }
+
+    /// Goes back to phase 0 and to the frequency that it was given.
+    pub fn reset(&mut self) {
+        self.oscillator = Oscillator::default();
+        self.frequency = self.start;
     }
 }

@@ -53,6 +53,11 @@ impl QpskDemod {
     pub fn new(signal_to_noise: f32, scale: f32) -> Self {
         Self { gain: 2.0 * SQRT_2 * signal_to_noise * scale }
     }
+
+    /// Changes the two arguments of [`new`](Self::new).
+    pub fn set_signal_to_noise(&mut self, signal_to_noise: f32, scale: f32) {
+        *self = Self::new(signal_to_noise, scale);
+    }
 }
 
 #[sdf_core::block]

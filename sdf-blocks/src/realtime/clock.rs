@@ -1,4 +1,11 @@
 use core::time::Duration;
+#[cfg(feature = "std")]
+use std::sync::{
+    Arc, OnceLock,
+    atomic::{AtomicU64, Ordering::Relaxed},
+};
+#[cfg(feature = "std")]
+use std::time::Instant;
 
 /// The time of a stream, which begins at zero. Tests and embedded targets bring their own.
 ///
@@ -24,6 +31,10 @@ pub trait Clock {
 
     /// Waits for about this long.
     fn sleep(&self, span: Duration);
+
+    /// Makes the time begin at zero again, because a block that reads it has been reset. Unless a
+    /// clock implements this, it runs on.
+    fn restart(&mut self) {}
 }
 
 /// The monotonic clock of the system. It starts when it, or any clone of it, is first read, so a
@@ -38,12 +49,36 @@ pub trait Clock {
 /// ```
 #[cfg(feature = "std")]
 #[derive(Clone, Debug, Default)]
-pub struct SystemClock(std::sync::Arc<std::sync::OnceLock<std::time::Instant>>);
+pub struct SystemClock(Arc<Start>);
+
+/// When the stream began. It can be moved without a lock.
+#[cfg(feature = "std")]
+#[derive(Debug, Default)]
+struct Start {
+    first_reading: OnceLock<Instant>,
+    /// The nanoseconds from the first reading to the start, or `UNREAD` after a restart.
+    nanos: AtomicU64,
+}
+
+#[cfg(feature = "std")]
+const UNREAD: u64 = u64::MAX;
 
 #[cfg(feature = "std")]
 impl Clock for SystemClock {
     fn now(&self) -> Duration {
-        self.0.get_or_init(std::time::Instant::now).elapsed()
+        let now = self.0.first_reading.get_or_init(Instant::now).elapsed().as_nanos() as u64;
+        let start = match self.0.nanos.load(Relaxed) {
+            UNREAD => {
+                self.0.nanos.compare_exchange(UNREAD, now, Relaxed, Relaxed).err().unwrap_or(now)
+            }
+            start => start,
+        };
+        Duration::from_nanos(now.saturating_sub(start))
+    }
+
+    /// It starts again when it, or any clone of it, is next read.
+    fn restart(&mut self) {
+        self.0.nanos.store(UNREAD, Relaxed);
     }
 
     fn sleep(&self, span: Duration) {
@@ -51,7 +86,34 @@ impl Clock for SystemClock {
     }
 }
 
-/// When `count` things are due, at `rate` a second. With a rate that is not positive, never.
-pub(super) fn due(count: u64, rate: f64) -> Duration {
-    Duration::try_from_secs_f64(count as f64 / rate).unwrap_or(Duration::MAX)
+/// When things are due that come at a steady rate, which may change.
+#[derive(Clone, Debug)]
+pub(super) struct Timetable {
+    rate: f64,
+    /// How many things had come when the rate was set, and when the last of them was due.
+    count: u64,
+    time: Duration,
+}
+
+impl Timetable {
+    /// For `rate` things a second.
+    pub(super) fn new(rate: f64) -> Self {
+        Self { rate, count: 0, time: Duration::ZERO }
+    }
+
+    /// When `count` things are due. With a rate that is not positive, never.
+    pub(super) fn due(&self, count: u64) -> Duration {
+        let span = Duration::try_from_secs_f64((count - self.count) as f64 / self.rate);
+        self.time.saturating_add(span.unwrap_or(Duration::MAX))
+    }
+
+    /// Changes the rate for what comes after the first `count` things.
+    pub(super) fn set_rate(&mut self, rate: f64, count: u64) {
+        let time = if count == self.count { self.time } else { self.due(count) };
+        *self = Self { rate, count, time };
+    }
+
+    pub(super) fn reset(&mut self) {
+        *self = Self::new(self.rate);
+    }
 }

@@ -2,7 +2,7 @@ use core::time::Duration;
 
 use sdf_core::{Error, Filter, Stop, Token};
 
-use super::{Clock, Lateness, clock::due, wrapped::Wrapped};
+use super::{Clock, Lateness, clock::Timetable, wrapped::Wrapped};
 
 /// What a [`Deadline`] does with a frame that misses it.
 ///
@@ -48,7 +48,7 @@ pub struct Deadline<In: Token, Out: Token, F: Filter<In, Out>, C> {
     /// What to do on a miss, which may be changed between the calls of a graph.
     pub on_miss: OnMiss<Out>,
     work: Wrapped<In, Out, F>,
-    rate: f64,
+    timetable: Timetable,
     bound: Duration,
     clock: C,
     lateness: Lateness,
@@ -65,12 +65,22 @@ impl<In: Token, Out: Token, F: Filter<In, Out>, C: Clock> Deadline<In, Out, F, C
         Self {
             on_miss,
             work: Wrapped::new(block),
-            rate,
+            timetable: Timetable::new(rate),
             bound,
             clock,
             lateness: Lateness::new(),
             misses: 0,
         }
+    }
+
+    /// Changes the rate of the frames that are still to come.
+    pub fn set_rate(&mut self, rate: f64) {
+        self.timetable.set_rate(rate, self.lateness.frames());
+    }
+
+    /// Changes how late a frame may be, and keeps what has been counted.
+    pub fn set_bound(&mut self, bound: Duration) {
+        self.bound = bound;
     }
 
     /// How late the frames have been. A skipped one counts as late as it was when it was skipped.
@@ -111,7 +121,7 @@ impl<In: Token, Out: Token, F: Filter<In, Out>, C: Clock> Deadline<In, Out, F, C
         #[rate(Self::GIVES)] y: &mut [Out],
     ) -> Result<(), Error> {
         for (x, y) in x.chunks_exact(Self::TAKES).zip(y.chunks_exact_mut(Self::GIVES)) {
-            let due = due(self.lateness.frames() + 1, self.rate);
+            let due = self.timetable.due(self.lateness.frames() + 1);
             let skips = matches!(self.on_miss, OnMiss::Skip(_))
                 && self.clock.now().saturating_sub(due) > self.bound;
             if !skips {

@@ -2,7 +2,7 @@ use core::{marker::PhantomData, time::Duration};
 
 use sdf_core::{Stop, Token};
 
-use super::{Clock, clock::due};
+use super::{Clock, clock::Timetable};
 
 /// How soon a waiting pacer notices a stop.
 const NAP: Duration = Duration::from_millis(10);
@@ -23,7 +23,7 @@ const NAP: Duration = Duration::from_millis(10);
 /// ```
 #[derive(Clone, Debug)]
 pub struct Pacer<T, C> {
-    rate: f64,
+    timetable: Timetable,
     released: u64,
     clock: C,
     token: PhantomData<T>,
@@ -33,7 +33,12 @@ impl<T: Token, C: Clock> Pacer<T, C> {
     /// Releases `rate` tokens a second. At an infinite rate it never waits.
     #[must_use]
     pub fn new(rate: f64, clock: C) -> Self {
-        Self { rate, released: 0, clock, token: PhantomData }
+        Self { timetable: Timetable::new(rate), released: 0, clock, token: PhantomData }
+    }
+
+    /// Changes the rate of the tokens that are still to come.
+    pub fn set_rate(&mut self, rate: f64) {
+        self.timetable.set_rate(rate, self.released);
     }
 }
 
@@ -43,12 +48,19 @@ impl<T: Token, C: Clock> Pacer<T, C> {
     #[weight(0.2)]
     pub fn fire(&mut self, #[stop] stop: &Stop, #[rate(1)] x: &[T], #[rate(1)] y: &mut [T]) {
         self.released += x.len() as u64;
-        let due = due(self.released, self.rate);
+        let due = self.timetable.due(self.released);
         while let Some(left) =
             due.checked_sub(self.clock.now()).filter(|left| !left.is_zero() && !stop.requested())
         {
             self.clock.sleep(left.min(NAP));
         }
         y.copy_from_slice(x);
+    }
+
+    /// Counts from the first token again, and [restarts](Clock::restart) the clock.
+    pub fn reset(&mut self) {
+        self.released = 0;
+        self.timetable.reset();
+        self.clock.restart();
     }
 }

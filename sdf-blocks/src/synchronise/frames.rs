@@ -61,4 +61,9 @@ impl FrameFinder {
         }
         self.pending.drain(..start);
     }
+
+    /// Forgets the symbols that are in no frame yet.
+    pub fn reset(&mut self) {
+        self.pending.clear();
+    }
 }

@@ -101,7 +101,16 @@ impl SymbolTiming {
             self.advance(&[Complex32::ZERO; BLOCK], end, symbols);
             silence += BLOCK;
         }
-        *self = Self::new();
+        self.reset();
+    }
+
+    /// Forgets the stream so far, and the symbols that are still due.
+    pub fn reset(&mut self) {
+        self.samples.clear();
+        self.samples.resize(BLOCK, Complex32::ZERO);
+        self.tones.clear();
+        self.tones.resize(REACH, Complex32::ZERO);
+        self.position = 0.0;
     }
 }
 

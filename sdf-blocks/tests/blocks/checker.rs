@@ -8,7 +8,7 @@ use std::fmt::Debug;
 use std::sync::{Mutex, PoisonError};
 
 use num_complex::Complex64;
-use sdf_blocks::Complex32;
+use sdf_blocks::{Complex32, Lanes};
 use sdf_core::{Filter, Simd, sdf_graph};
 
 /// References work on this one type, whatever the tokens are.
@@ -37,6 +37,27 @@ impl Token for Complex32 {
 
     fn near(value: Exact) -> Self {
         Self::new(value.re as f32, value.im as f32)
+    }
+}
+
+impl Token for f64 {
+    fn exact(self) -> Exact {
+        self.into()
+    }
+
+    fn near(value: Exact) -> Self {
+        value.re
+    }
+}
+
+/// The two channels stand for the two parts.
+impl Token for Lanes<2> {
+    fn exact(self) -> Exact {
+        Exact::new(self.0[0].into(), self.0[1].into())
+    }
+
+    fn near(value: Exact) -> Self {
+        Self([value.re as f32, value.im as f32])
     }
 }
 
@@ -95,6 +116,13 @@ pub fn assert_same_bits<T: Token>(got: &[T], expected: &[T], what: &str) {
             bits(a.exact().re) == bits(b.exact().re) && bits(a.exact().im) == bits(b.exact().im);
         assert!(same, "{what}: output {n} is {a:?}, not {b:?}");
     }
+}
+
+/// Runs `work`, which must neither allocate nor free.
+#[track_caller]
+pub fn without_heap(work: impl FnOnce()) {
+    let counted = allocation_counter::measure(work);
+    assert_eq!([counted.count_total as i64, counted.count_current], [0, 0], "the heap was used");
 }
 
 sdf_graph! {

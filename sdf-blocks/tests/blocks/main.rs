@@ -2,6 +2,7 @@
 
 mod accumulation;
 mod arithmetic;
+mod audio;
 mod callback;
 mod checker;
 mod coding;
@@ -10,8 +11,10 @@ mod endpoint;
 #[cfg(feature = "equiripple")]
 mod equiripple;
 mod fir;
+mod generic;
 mod gmsk;
 mod graphs;
+mod inference;
 mod ldpc;
 mod naive;
 mod plumbing;
@@ -19,6 +22,7 @@ mod radio;
 mod realtime;
 mod recursive;
 mod resampling;
+mod setters;
 #[cfg(feature = "std")]
 mod specifications;
 #[cfg(feature = "std")]

@@ -8,6 +8,15 @@ pub fn map(f: impl Fn(Exact) -> Exact) -> impl Fn(&[Exact]) -> Vec<Exact> {
     move |x| x.iter().map(|&x| f(x)).collect()
 }
 
+/// Applies a reference for one real channel to both parts.
+pub fn by_channel(reference: impl Fn(&[f64]) -> Vec<f64>) -> impl Fn(&[Exact]) -> Vec<Exact> {
+    move |x| {
+        let re = reference(&x.iter().map(|x| x.re).collect::<Vec<_>>());
+        let im = reference(&x.iter().map(|x| x.im).collect::<Vec<_>>());
+        re.into_iter().zip(im).map(|(re, im)| Exact::new(re, im)).collect()
+    }
+}
+
 /// `exp(2πi turns)`.
 pub fn turn(turns: f64) -> Exact {
     Exact::cis(TAU * turns)
@@ -35,6 +44,11 @@ pub fn convolve<T: Token>(taps: &[T], x: &[Exact]) -> Vec<Exact> {
 
 /// `y[n] = Σ b[k] x[n - k] - Σ a[k] y[n - 1 - k]`.
 pub fn recurse(b: &[f32], a: &[f32], x: &[Exact]) -> Vec<Exact> {
+    recurse_with(b, a, x)
+}
+
+/// The same, with coefficients of any precision.
+pub fn recurse_with<T: Token>(b: &[T], a: &[T], x: &[Exact]) -> Vec<Exact> {
     let mut y = convolve(b, x);
     for n in 0..y.len() {
         let fed_back: Exact = a.iter().zip(y[..n].iter().rev()).map(|(a, y)| a.exact() * y).sum();

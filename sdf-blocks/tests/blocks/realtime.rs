@@ -136,3 +136,25 @@ fn only_the_chosen_block_works_and_the_change_falls_on_its_firing() {
     assert_eq!(y, [1.0, 203.0, -1.0, -2.0, 409.0, -3.0, 1013.0]);
     assert_eq!(graph.blocks().switch.blocks().1.blocks().count.firings, -3.0);
 }
+
+#[test]
+fn a_new_rate_holds_for_what_is_still_to_come() {
+    let time = Cell::default();
+    let stop = Stop::default();
+    let mut pacer = Pacer::new(0.0, Manual(&time));
+    pacer.set_rate(10.0);
+    pacer.fire(&stop, &[0u8; 10], &mut [0; 10]);
+    pacer.set_rate(2.0);
+    pacer.fire(&stop, &[0], &mut [0]);
+    assert_eq!(time.get(), ms(1500));
+
+    // The frames are due at 20 and 120 ms, and done at 25 and 130.
+    time.set(Duration::ZERO);
+    let work = Work(Manual(&time), Vec::new());
+    let mut watched = Deadline::new(work, 50.0, ms(50), OnMiss::Continue, Manual(&time));
+    watched.fire(&stop, &[25, 1], &mut [0]).unwrap();
+    watched.set_rate(10.0);
+    watched.set_bound(ms(9));
+    watched.fire(&stop, &[105, 2], &mut [0]).unwrap();
+    assert_eq!((watched.lateness().worst(), watched.misses()), (ms(10), 1));
+}

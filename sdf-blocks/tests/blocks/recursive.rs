@@ -51,7 +51,7 @@ fn a_step_reaches_63_percent_in_one_time_constant() {
 }
 
 #[track_caller]
-fn assert_dies_away(mut fire: impl FnMut(f32) -> f32) {
+pub fn assert_dies_away(mut fire: impl FnMut(f32) -> f32) {
     let y: Vec<f32> = (0..60_000).map(|n| fire(if n == 0 { 1.0 } else { 0.0 })).collect();
     assert!(y.iter().filter(|y| y.is_subnormal()).count() < 10);
     assert!(y[50_000..].iter().all(|&y| y == 0.0));

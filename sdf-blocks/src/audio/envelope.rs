@@ -1,0 +1,74 @@
+use crate::Real;
+use crate::channels::Float;
+use crate::filter::one_pole::alpha_of;
+use crate::real::vectors;
+
+/// An envelope follower: smooths the magnitude of its input, with one time constant while it rises
+/// (the attack) and another while it falls (the release).
+///
+/// Its state is `f64`, so long times are right too. It does not learn from a sample that is not
+/// finite, and once it has faded below 2^-95 it is exactly zero.
+///
+/// - **Rates:** 1 in, 1 out. Stateful.
+/// - **Delay:** none.
+/// - **Gain:** a steady magnitude gives that magnitude.
+///
+/// ```
+/// use sdf_blocks::Envelope;
+///
+/// // Up at once, and down by half in each sample.
+/// let mut envelope: Envelope = Envelope::new(0.0, 1.0 / 2f64.ln());
+/// assert_eq!([-8.0, 0.0, 0.0, 3.0].map(|x| envelope.fire(x)), [8.0, 4.0, 2.0, 3.0]);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Envelope<T: Real = f32> {
+    /// The fractions by which the level moves towards a higher and a lower magnitude.
+    attack: f64,
+    release: f64,
+    level: T::Precise,
+}
+
+impl<T: Real> Envelope<T> {
+    /// Makes the follower, at rest. In `attack` or `release` samples, its distance from a steady input
+    /// shrinks by a factor of e. A time that is not positive counts as 0.
+    #[must_use]
+    pub fn new(attack: f64, release: f64) -> Self {
+        Self { attack: fraction(attack), release: fraction(release), level: T::PRECISE_ZERO }
+    }
+
+    /// Changes the time constant of the attack, in samples, and keeps the level.
+    pub fn set_attack(&mut self, samples: f64) {
+        self.attack = fraction(samples);
+    }
+
+    /// Changes the time constant of the release, in samples, and keeps the level.
+    pub fn set_release(&mut self, samples: f64) {
+        self.release = fraction(samples);
+    }
+}
+
+#[sdf_core::block]
+impl<T: Real> Envelope<T> {
+    /// Follows one token.
+    #[weight(5.0 * vectors::<T>())]
+    pub fn fire(&mut self, x: T) -> T {
+        let levels = self.level.as_mut();
+        x.map_precisely(|channel, x| {
+            let level = levels[channel];
+            let alpha = if x.abs() > level { self.attack } else { self.release };
+            let moved = alpha * x.abs() + (1.0 - alpha) * level;
+            let next = if x.is_finite() { moved } else { level };
+            levels[channel] = if next.has_faded() { 0.0 } else { next };
+            levels[channel]
+        })
+    }
+
+    /// Puts the level back to zero.
+    pub fn reset(&mut self) {
+        self.level = T::PRECISE_ZERO;
+    }
+}
+
+fn fraction(samples: f64) -> f64 {
+    if samples > 0.0 { alpha_of(samples) } else { 1.0 }
+}

@@ -1,0 +1,51 @@
+use crate::Real;
+use crate::filter::biquad::step;
+use crate::real::vectors;
+
+/// [`Biquad`](crate::Biquad) for any [`Real`] token: a recursive filter of second order.
+///
+/// All channels share the coefficients. For `f64` they are a
+/// [`PreciseSection`](crate::design::PreciseSection), and otherwise a [`Section`](crate::design::Section).
+///
+/// - **Rates:** 1 in, 1 out. Stateful.
+/// - **Delay:** depends on the frequency.
+/// - **Gain:** `(b0 + b1 + b2) / (1 + a1 + a2)` at 0 Hz.
+///
+/// ```
+/// use sdf_blocks::{Lanes, design::Section, generic::Biquad};
+///
+/// let mut leaky: Biquad<Lanes<2>> = Biquad::new(Section { b: [1.0, 0.0, 0.0], a: [-0.5, 0.0] });
+/// assert_eq!(leaky.fire(Lanes([8.0, 0.0])), Lanes([8.0, 0.0]));
+/// assert_eq!(leaky.fire(Lanes([0.0, 1.0])), Lanes([4.0, 1.0]));
+/// ```
+#[derive(Clone, Debug)]
+// The halves of the state lie apart, for the reason given at the other `Biquad`.
+#[repr(C)]
+pub struct Biquad<T: Real> {
+    near: T,
+    /// The coefficients, which may be changed between the calls of a graph.
+    pub section: T::Section,
+    far: T,
+}
+
+impl<T: Real> Biquad<T> {
+    /// Makes the filter, at rest.
+    #[must_use]
+    pub fn new(section: T::Section) -> Self {
+        Self { near: T::default(), section, far: T::default() }
+    }
+}
+
+#[sdf_core::block]
+impl<T: Real> Biquad<T> {
+    /// Filters one token.
+    #[weight(2.4 * vectors::<T>())]
+    pub fn fire(&mut self, x: T) -> T {
+        step(&self.section, x, &mut self.near, &mut self.far)
+    }
+
+    /// Puts the filter at rest.
+    pub fn reset(&mut self) {
+        *self = Self::new(self.section);
+    }
+}
