@@ -4,8 +4,11 @@ mod accumulation;
 mod arithmetic;
 mod audio;
 mod callback;
+mod cascade;
 mod checker;
 mod coding;
+#[cfg(feature = "std")]
+mod convolver;
 mod design;
 mod endpoint;
 #[cfg(feature = "equiripple")]
@@ -14,6 +17,7 @@ mod fir;
 mod generic;
 mod gmsk;
 mod graphs;
+mod iir;
 mod inference;
 mod ldpc;
 mod naive;
@@ -22,11 +26,14 @@ mod radio;
 mod realtime;
 mod recursive;
 mod resampling;
+mod resonant;
 mod setters;
 #[cfg(feature = "std")]
 mod specifications;
 #[cfg(feature = "std")]
 mod spectral;
+#[cfg(feature = "std")]
+mod stft;
 #[cfg(feature = "std")]
 mod threads;
 mod timing;
