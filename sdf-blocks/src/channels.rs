@@ -43,7 +43,6 @@ pub trait Channels: Copy + Default + Add<Output = Self> + Sub<Output = Self> {
     /// At least one `f64` for each part.
     type Precise: Copy + Debug + Send + Sync + AsMut<[f64]>;
     const PRECISE_ZERO: Self::Precise;
-    const PARTS_PER_CHANNEL: usize = 1;
 
     fn parts(&self) -> &[Self::Part];
     fn parts_mut(&mut self) -> &mut [Self::Part];
@@ -53,14 +52,27 @@ pub trait Channels: Copy + Default + Add<Output = Self> + Sub<Output = Self> {
     /// Whether any channel is below 2^-95.
     fn has_faint_channel(&self) -> bool;
 
-    /// The `state` of a filter whose output is `self`, with zeros for each channel that is faint in
-    /// the output and in all of the state.
+    // The defaults of these three are for a token of one channel.
+
+    /// Whether the channel that has this part is faint.
     #[inline(always)]
-    fn flush<const LEN: usize>(self, state: [Self; LEN]) -> [Self; LEN] {
-        if self.has_faint_channel() && state.iter().all(Self::has_faint_channel) {
-            [Self::default(); LEN]
-        } else {
-            state
+    fn is_faint_at(&self, _part: usize) -> bool {
+        self.has_faint_channel()
+    }
+
+    /// Makes the faint channels zero. There must be one.
+    #[inline(always)]
+    fn clear_faint(&mut self) {
+        *self = Self::default();
+    }
+
+    /// Makes each channel of a filter's state zero that is faint in both halves and in the output
+    /// `self`. The output must have a faint channel.
+    #[inline(always)]
+    fn clear_faded(self, near: &mut Self, far: &mut Self) {
+        if near.has_faint_channel() && far.has_faint_channel() {
+            *near = Self::default();
+            *far = Self::default();
         }
     }
 
@@ -141,7 +153,6 @@ impl<T: Sample> Channels for T {
     type Part = f32;
     type Precise = [f64; 2];
     const PRECISE_ZERO: [f64; 2] = [0.0; 2];
-    const PARTS_PER_CHANNEL: usize = T::PARTS;
 
     #[inline(always)]
     fn parts(&self) -> &[f32] {

@@ -117,16 +117,26 @@ impl<const N: usize> Channels for Lanes<N> {
     }
 
     #[inline(always)]
-    fn flush<const LEN: usize>(self, mut state: [Self; LEN]) -> [Self; LEN] {
-        let either = |a: f32, b: f32| f32::from_bits(a.to_bits() | b.to_bits());
-        let mut loudest = self;
-        for delay in &state {
-            loudest = loudest.zip(*delay, either);
-        }
-        for delay in &mut state {
-            *delay =
-                delay.zip(loudest, |part, loudest| if loudest.is_faint() { 0.0 } else { part });
-        }
-        state
+    fn is_faint_at(&self, lane: usize) -> bool {
+        self.0[lane].is_faint()
     }
+
+    #[inline(always)]
+    fn clear_faint(&mut self) {
+        *self = self.zip(*self, zero_if_faint);
+    }
+
+    #[inline(always)]
+    fn clear_faded(self, near: &mut Self, far: &mut Self) {
+        // Floats are all faint if the union of their bits is.
+        let union = |a: f32, b: f32| f32::from_bits(a.to_bits() | b.to_bits());
+        let all = self.zip(*near, union).zip(*far, union);
+        *near = near.zip(all, zero_if_faint);
+        *far = far.zip(all, zero_if_faint);
+    }
+}
+
+#[inline(always)]
+fn zero_if_faint(part: f32, level: f32) -> f32 {
+    if level.is_faint() { 0.0 } else { part }
 }

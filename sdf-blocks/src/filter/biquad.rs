@@ -65,13 +65,15 @@ pub(crate) fn step<T: Channels>(
 ) -> T {
     let ([b0, b1, b2], [a1, a2]) = section.coefficients();
     let y = x.times_plus(b0, *near);
-    let mut state = [y.times_plus(-a1, x.times_plus(b1, *far)), y.times_plus(-a2, x.times(b2))];
+    let mut next_near = y.times_plus(-a1, x.times_plus(b1, *far));
+    let mut next_far = y.times_plus(-a2, x.times(b2));
     // A branch, unlike a select, adds nothing to the chain from one sample to the next. Both
     // halves of the state go together: clearing one alone can keep a resonance going.
     if y.has_faint_channel() {
         core::hint::cold_path();
-        state = y.flush(state);
+        y.clear_faded(&mut next_near, &mut next_far);
     }
-    [*near, *far] = state;
+    *near = next_near;
+    *far = next_far;
     y
 }

@@ -83,7 +83,7 @@ impl<T: Channels> Blocking<T, T::Part, T::Precise> {
         self.y = self.y.times_plus(self.pole, change);
         if self.y.has_faint_channel() {
             core::hint::cold_path();
-            [self.y] = self.y.flush([self.y]);
+            self.y.clear_faint();
         }
         self.y
     }

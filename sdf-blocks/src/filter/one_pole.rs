@@ -115,7 +115,7 @@ impl<T: Channels> Smoothing<T, T::Part, T::Precise> {
         // A branch, unlike a select, adds nothing to the chain from one sample to the next.
         if self.y.has_faint_channel() {
             core::hint::cold_path();
-            [self.y] = self.y.flush([self.y]);
+            self.y.clear_faint();
         }
         self.y
     }

@@ -1,7 +1,7 @@
 use core::marker::PhantomData;
 
 use crate::Sample;
-use crate::channels::{Channels, Float};
+use crate::channels::Channels;
 use crate::design::PreciseSection;
 
 /// A [`Biquad`](crate::Biquad) whose coefficients and state are `f64`, for a corner very near to 0
@@ -69,15 +69,13 @@ pub(crate) fn step<T: Channels>(section: &PreciseSection, x: T, state: &mut [T::
     });
     if y.has_faint_channel() {
         core::hint::cold_path();
-        for channel in 0..y.parts().len() / T::PARTS_PER_CHANNEL {
-            let parts = channel * T::PARTS_PER_CHANNEL..(channel + 1) * T::PARTS_PER_CHANNEL;
-            let is_faint = |part: usize| {
-                let [near, far] = [near[part], far[part]].map(T::Part::nearest);
-                y.parts()[part].has_faded() && near.has_faded() && far.has_faded()
-            };
-            if parts.clone().all(is_faint) {
-                near[parts.clone()].fill(0.0);
-                far[parts].fill(0.0);
+        let rounded_near = y.map_precisely(|part, _| near[part]);
+        let rounded_far = y.map_precisely(|part, _| far[part]);
+        for part in 0..y.parts().len() {
+            if y.is_faint_at(part) & rounded_near.is_faint_at(part) & rounded_far.is_faint_at(part)
+            {
+                near[part] = 0.0;
+                far[part] = 0.0;
             }
         }
     }

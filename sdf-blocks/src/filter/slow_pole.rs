@@ -1,6 +1,6 @@
 //! The recursion behind one-pole filters that are too slow for `f32`.
 
-use crate::channels::{Channels, Float};
+use crate::channels::Channels;
 
 /// In `f32`, a state that moves by the fraction `alpha` stops up to `2^-23 / alpha` short of its
 /// aim. From this fraction on, that is below 0.05 %.
@@ -40,9 +40,7 @@ impl<Precise: Copy + AsMut<[f64]>> SlowPole<Precise> {
 
     #[inline(always)]
     pub(crate) fn set<T: Channels>(&mut self, y: T) {
-        for (state, &y) in self.y.as_mut().iter_mut().zip(y.parts()) {
-            *state = y.into();
-        }
+        y.map_precisely(|part, y| core::mem::replace(&mut self.y.as_mut()[part], y));
     }
 
     #[inline(always)]
@@ -54,13 +52,10 @@ impl<Precise: Copy + AsMut<[f64]>> SlowPole<Precise> {
         });
         if y.has_faint_channel() {
             core::hint::cold_path();
-            [y] = y.flush([y]);
-            let channels = y.parts().chunks_exact(T::PARTS_PER_CHANNEL);
-            for (y, state) in channels.zip(state.chunks_exact_mut(T::PARTS_PER_CHANNEL)) {
-                if y.iter().all(|part| part.has_faded()) {
-                    state.fill(0.0);
-                }
+            for (part, state) in state.iter_mut().enumerate() {
+                *state = if y.is_faint_at(part) { 0.0 } else { *state };
             }
+            y.clear_faint();
         }
         y
     }
