@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod captures;
+mod equaliser;
 mod resample;
 mod shell;
 mod sigconvert;

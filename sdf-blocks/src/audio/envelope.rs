@@ -64,6 +64,7 @@ impl<T: Real> Envelope<T> {
     }
 
     /// Puts the level back to zero.
+    #[reset]
     pub fn reset(&mut self) {
         self.level = T::PRECISE_ZERO;
     }

@@ -78,6 +78,7 @@ impl<T: Real> Smoother<T> {
     }
 
     /// Jumps to the target.
+    #[reset]
     pub fn reset(&mut self) {
         self.remaining = 0;
     }

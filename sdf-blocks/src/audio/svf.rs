@@ -124,6 +124,7 @@ impl<T: Real> Svf<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         self.band = T::PRECISE_ZERO;
         self.low = T::PRECISE_ZERO;

@@ -3,6 +3,7 @@
 mod iter_source;
 mod noise;
 mod padded;
+mod rewinder;
 mod slice_sink;
 mod slice_source;
 mod source;
@@ -12,6 +13,7 @@ mod vec_sink;
 pub use iter_source::IterSource;
 pub use noise::Noise;
 pub use padded::Padded;
+pub use rewinder::Rewinder;
 pub use slice_sink::{SliceFullError, SliceSink};
 pub use slice_source::SliceSource;
 pub use source::Source;

@@ -50,6 +50,7 @@ impl<T: Sample> Noise<T> {
     }
 
     /// Starts again from the seed.
+    #[reset]
     pub fn reset(&mut self) {
         self.counter = self.seed;
     }

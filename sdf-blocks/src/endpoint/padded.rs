@@ -3,6 +3,7 @@ use core::error::Error;
 
 use sdf_core::{Stop, Token};
 
+use super::rewinder::{Rewind, can_rewind};
 use crate::Source;
 
 /// Follows a source with zeros, to flush the filters after it or to complete its last frame.
@@ -25,8 +26,10 @@ use crate::Source;
 pub struct Padded<S> {
     source: S,
     ended: bool,
-    /// Those that were asked for and are still due.
+    /// Those that were asked for.
     zeros: u64,
+    /// The zeros that are still to come, once the source has ended.
+    due: u64,
     multiple: u64,
     given: u64,
 }
@@ -35,7 +38,7 @@ impl<S: Source> Padded<S> {
     /// Makes the source that gives all of `source`, and then `zeros` default tokens.
     #[must_use]
     pub fn new(source: S, zeros: u64) -> Self {
-        Self { source, ended: false, zeros, multiple: 1, given: 0 }
+        Self { source, ended: false, zeros, due: 0, multiple: 1, given: 0 }
     }
 
     /// Adds as many more zeros as make the whole length a multiple of `multiple`, if that is not 0.
@@ -66,11 +69,36 @@ impl<T: Token, S: Source<Token = T>> Padded<S> {
             self.ended = true;
             let total =
                 self.given.saturating_add(self.zeros).checked_next_multiple_of(self.multiple);
-            self.zeros = total.unwrap_or(u64::MAX) - self.given;
+            self.due = total.unwrap_or(u64::MAX) - self.given;
         }
-        let count = self.zeros.min(y.len() as u64) as usize;
+        let count = self.due.min(y.len() as u64) as usize;
         y[..count].fill(T::default());
-        self.zeros -= count as u64;
+        self.due -= count as u64;
         Ok(count)
+    }
+
+    /// Starts the source again. It compiles only if that has a [`rewinder`](Source::rewinder).
+    #[reset(if can_rewind::<S>())]
+    pub fn reset(&mut self) {
+        const {
+            assert!(
+                can_rewind::<S>(),
+                "the source inside this `Padded` has no `rewinder`, so it cannot be reset"
+            )
+        };
+        PaddedRewinder.rewind(self);
+    }
+}
+
+/// Can start a `Padded` again if its source can be.
+pub(super) struct PaddedRewinder;
+
+impl<S: Source> Rewind<Padded<S>> for PaddedRewinder {
+    const POSSIBLE: bool = can_rewind::<S>();
+
+    fn rewind(self, padded: &mut Padded<S>) {
+        S::rewinder().rewind(&mut padded.source);
+        padded.ended = false;
+        padded.given = 0;
     }
 }

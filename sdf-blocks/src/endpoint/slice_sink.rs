@@ -69,6 +69,7 @@ impl<'a, T: Token> SliceSink<'a, T> {
     }
 
     /// Writes from the start of the slice again.
+    #[reset]
     pub fn reset(&mut self) {
         self.len = 0;
     }

@@ -39,6 +39,7 @@ impl<'a, T: Token> SliceSource<'a, T> {
     }
 
     /// Goes back to the first token.
+    #[reset]
     pub fn reset(&mut self) {
         self.next = 0;
     }

@@ -3,7 +3,8 @@ use core::error::Error;
 
 use sdf_core::{Stop, Token};
 
-use crate::{IterSource, Padded, SliceSource};
+use super::padded::PaddedRewinder;
+use crate::{IterSource, Padded, Rewinder, SliceSource};
 
 /// A source that can end, as seen by a block that wraps it, such as [`Padded`].
 ///
@@ -67,6 +68,15 @@ pub trait Source {
         }
         Ok(filled)
     }
+
+    /// The function that starts this source again, so that a block around it can be reset. By
+    /// default there is none.
+    #[must_use]
+    fn rewinder() -> impl Rewinder<Self>
+    where
+        Self: Sized,
+    {
+    }
 }
 
 impl<T: Token> Source for SliceSource<'_, T> {
@@ -74,6 +84,10 @@ impl<T: Token> Source for SliceSource<'_, T> {
 
     fn pull(&mut self, _: &Stop, y: &mut [T]) -> Result<usize, Box<dyn Error + Send + Sync>> {
         Ok(self.fire(y))
+    }
+
+    fn rewinder() -> impl Rewinder<Self> {
+        Self::reset
     }
 }
 
@@ -94,6 +108,10 @@ impl<S: Source> Source for Padded<S> {
         y: &mut [S::Token],
     ) -> Result<usize, Box<dyn Error + Send + Sync>> {
         self.fire(stop, y)
+    }
+
+    fn rewinder() -> impl Rewinder<Self> {
+        PaddedRewinder
     }
 }
 

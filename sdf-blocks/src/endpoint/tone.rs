@@ -74,6 +74,7 @@ impl<T: Sample> Tone<T> {
     }
 
     /// Goes back to phase 0, or to that of [`with_phase`](Self::with_phase).
+    #[reset]
     pub fn reset(&mut self) {
         self.oscillator.phase = self.start;
     }

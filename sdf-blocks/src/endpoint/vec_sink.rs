@@ -46,6 +46,7 @@ impl<T: Token> VecSink<T> {
     }
 
     /// Empties the sink, which keeps its memory.
+    #[reset]
     pub fn reset(&mut self) {
         self.tokens.clear();
     }

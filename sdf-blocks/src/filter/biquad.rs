@@ -50,6 +50,7 @@ impl<T: Sample> Biquad<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         *self = Self::new(self.section);
     }

@@ -64,6 +64,7 @@ impl<const DECIMATION: usize> ComplexFir<DECIMATION> {
 #[sdf_core::block]
 impl<const DECIMATION: usize> ComplexFir<DECIMATION> {
     /// Filters `x`, which starts with the history, into `y`.
+    #[group_delay(self.extent.delay)]
     pub fn fire(
         &self,
         #[rate(DECIMATION)]

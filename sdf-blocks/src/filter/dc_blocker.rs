@@ -43,6 +43,7 @@ impl<T: Sample> DcBlocker<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         self.0.reset();
     }

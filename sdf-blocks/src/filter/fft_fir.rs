@@ -118,6 +118,7 @@ impl<T: Sample, const BLOCK: usize> FftFir<T, BLOCK> {
 #[sdf_core::block]
 impl<T: Sample, const BLOCK: usize> FftFir<T, BLOCK> {
     /// Filters `x`, which starts with the history, into `y`.
+    #[group_delay(self.extent.delay)]
     pub fn fire(
         &self,
         #[rate(BLOCK)]

@@ -110,6 +110,7 @@ impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
 #[sdf_core::block]
 impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
     /// Filters `x`, which starts with the history, into `y`.
+    #[group_delay(self.extent.delay)]
     pub fn fire(
         &self,
         #[rate(DECIMATION)]

@@ -53,6 +53,7 @@ impl Hilbert {
 #[sdf_core::block]
 impl Hilbert {
     /// Transforms `x`, which starts with the history, into `y`.
+    #[group_delay(self.history().div_ceil(2))]
     pub fn fire(
         &self,
         #[rate(1)]

@@ -136,6 +136,7 @@ impl<T: Sample> Lms<T> {
     }
 
     /// Forgets what it has learnt: the taps are zero again.
+    #[reset]
     pub fn reset(&mut self) {
         self.taps.fill(T::default());
         self.residues.fill(T::default());

@@ -39,11 +39,13 @@ impl<T: Sample> MovingAverage<T> {
 impl<T: Sample> MovingAverage<T> {
     /// Filters one sample.
     #[weight(2)]
+    #[group_delay((self.sum.len() - 1) as f64 / 2.0)]
     pub fn fire(&mut self, x: T) -> T {
         self.sum.step(x) * self.scale
     }
 
     /// Goes back to zeros for a past.
+    #[reset]
     pub fn reset(&mut self) {
         self.sum.reset();
     }

@@ -62,6 +62,7 @@ impl<T: Sample> OnePole<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         self.0.set_output(T::default());
     }

@@ -49,6 +49,7 @@ impl<T: Sample> PreciseBiquad<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         *self = Self::new(self.section);
     }

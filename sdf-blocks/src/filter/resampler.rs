@@ -90,6 +90,7 @@ impl<T: Sample, const UP: usize, const DOWN: usize> Resampler<T, UP, DOWN> {
 #[sdf_core::block]
 impl<T: Sample, const UP: usize, const DOWN: usize> Resampler<T, UP, DOWN> {
     /// Resamples `x`, which starts with the history, into `y`.
+    #[group_delay(self.extent.delay / UP as f64)]
     pub fn fire(
         &self,
         #[rate(DOWN)]

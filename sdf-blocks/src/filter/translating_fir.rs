@@ -89,6 +89,7 @@ impl<const DECIMATION: usize> TranslatingFir<DECIMATION> {
 #[sdf_core::block]
 impl<const DECIMATION: usize> TranslatingFir<DECIMATION> {
     /// Filters `x`, which starts with the history, into `y`.
+    #[group_delay(self.extent.delay)]
     pub fn fire(
         &mut self,
         #[rate(DECIMATION)]
@@ -104,6 +105,7 @@ impl<const DECIMATION: usize> TranslatingFir<DECIMATION> {
     }
 
     /// Turns the oscillator back to phase 0.
+    #[reset]
     pub fn reset(&mut self) {
         self.oscillator = Oscillator::default();
     }

@@ -45,6 +45,7 @@ impl<T: Real> Biquad<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         *self = Self::new(self.section);
     }

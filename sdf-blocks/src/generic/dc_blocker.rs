@@ -37,6 +37,7 @@ impl<T: Real> DcBlocker<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         self.0.reset();
     }

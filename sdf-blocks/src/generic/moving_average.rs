@@ -33,11 +33,13 @@ impl<T: Real> MovingAverage<T> {
 impl<T: Real> MovingAverage<T> {
     /// Filters one token.
     #[weight(2.0 * vectors::<T>())]
+    #[group_delay((self.sum.len() - 1) as f64 / 2.0)]
     pub fn fire(&mut self, x: T) -> T {
         self.sum.step(x) * self.scale
     }
 
     /// Goes back to zeros for a past.
+    #[reset]
     pub fn reset(&mut self) {
         self.sum.reset();
     }

@@ -49,6 +49,7 @@ impl<T: Real> OnePole<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         self.0.set_output(T::default());
     }

@@ -43,6 +43,7 @@ impl<T: Real> PreciseBiquad<T> {
     }
 
     /// Puts the filter at rest.
+    #[reset]
     pub fn reset(&mut self) {
         *self = Self::new(self.section);
     }

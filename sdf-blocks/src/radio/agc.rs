@@ -87,6 +87,7 @@ impl<T: Sample> Agc<T> {
     }
 
     /// Forgets the power, so that the gain is 1 again.
+    #[reset]
     pub fn reset(&mut self) {
         *self = Self::new(self.target, self.alpha, self.max_gain);
     }

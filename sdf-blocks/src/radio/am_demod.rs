@@ -57,6 +57,7 @@ impl AmDemod {
     }
 
     /// Forgets the mean.
+    #[reset]
     pub fn reset(&mut self) {
         self.mean.reset();
     }

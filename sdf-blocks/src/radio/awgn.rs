@@ -34,6 +34,7 @@ impl<T: Sample> Awgn<T> {
     }
 
     /// Starts the noise again from its seed.
+    #[reset]
     pub fn reset(&mut self) {
         self.noise.reset();
     }

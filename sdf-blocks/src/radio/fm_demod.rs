@@ -49,6 +49,7 @@ impl FmDemod {
 impl FmDemod {
     /// Demodulates `x`, which starts with one earlier sample, into `y`.
     #[weight(0.75)]
+    #[group_delay(0.5)]
     pub fn fire(
         &self,
         #[rate(1)]

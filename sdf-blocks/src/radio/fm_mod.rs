@@ -43,6 +43,7 @@ impl FmMod {
     }
 
     /// Turns the carrier back to phase 0.
+    #[reset]
     pub fn reset(&mut self) {
         self.carrier = Oscillator::default();
     }

@@ -75,6 +75,7 @@ impl<const SPS: usize> Default for GmskDemod<SPS> {
 impl<const SPS: usize> GmskDemod<SPS> {
     /// Demodulates whole bits.
     #[weight(2 * SPS)]
+    #[group_delay(SPS as f64 + 0.5)]
     pub fn fire(
         &mut self,
         #[rate(SPS)]
@@ -91,6 +92,7 @@ impl<const SPS: usize> GmskDemod<SPS> {
     }
 
     /// Expects the first bit of a stream again.
+    #[reset]
     pub fn reset(&mut self) {
         self.rotation = Complex32::ONE;
     }

@@ -66,6 +66,7 @@ impl<const SPS: usize> GmskMod<SPS> {
 impl<const SPS: usize> GmskMod<SPS> {
     /// Modulates one bit.
     #[weight(2 * SPS)]
+    #[group_delay(2.0 - 0.5 / SPS as f64)]
     pub fn fire(&mut self, bit: u8) -> [Complex32; SPS] {
         let [a, b, c, oldest] = self.directions;
         self.phase = self.phase.wrapping_add(oldest * QUARTER_TURN);
@@ -84,6 +85,7 @@ impl<const SPS: usize> GmskMod<SPS> {
     }
 
     /// Forgets the bits so far, and goes back to phase 0.
+    #[reset]
     pub fn reset(&mut self) {
         *self = Self::starting(self.pulse);
     }

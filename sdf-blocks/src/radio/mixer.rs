@@ -57,6 +57,7 @@ impl Mixer {
     }
 
     /// Turns the oscillator back to phase 0.
+    #[reset]
     pub fn reset(&mut self) {
         self.oscillator = Oscillator::default();
     }

@@ -84,6 +84,7 @@ impl Pll {
     }
 
     /// Goes back to phase 0 and to the frequency that it was given.
+    #[reset]
     pub fn reset(&mut self) {
         self.oscillator = Oscillator::default();
         self.frequency = self.start;

@@ -1,6 +1,6 @@
 use core::time::Duration;
 
-use sdf_core::{Error, Filter, Stop, Token};
+use sdf_core::{Error, Filter, Graph, Stop, Token};
 
 use super::{Clock, Lateness, clock::Timetable, wrapped::Wrapped};
 
@@ -30,6 +30,7 @@ pub enum OnMiss<T> {
 /// lateness is the time from then until its output is. It misses if that is more than the bound.
 ///
 /// - **Rates:** those of the block. Stateful.
+/// - **Delay:** that of the block.
 ///
 /// ```
 /// use std::time::Duration;
@@ -114,6 +115,7 @@ impl<In: Token, Out: Token, F: Filter<In, Out>, C: Clock> Deadline<In, Out, F, C
     /// # Errors
     /// If the block fails.
     #[weight(Wrapped::<In, Out, F>::PLAN.period() + 100.0)]
+    #[group_delay(self.work.delay())]
     pub fn fire(
         &mut self,
         #[stop] stop: &Stop,
@@ -147,5 +149,16 @@ impl<In: Token, Out: Token, F: Filter<In, Out>, C: Clock> Deadline<In, Out, F, C
     /// If that fails.
     pub fn finish(&mut self) -> Result<(), Error> {
         self.work.finish(|_| {}).map(drop)
+    }
+
+    /// Resets the block, forgets the frames so far, and [restarts](Clock::restart) the clock. It
+    /// compiles only if the block can be reset.
+    #[reset(if Wrapped::<In, Out, F>::CAN_RESET)]
+    pub fn reset(&mut self) {
+        self.work.reset();
+        self.timetable.reset();
+        self.lateness.clear();
+        self.misses = 0;
+        self.clock.restart();
     }
 }

@@ -28,6 +28,12 @@ impl Lateness {
         Self { bins: vec![0; BINS].into(), frames: 0, worst: Duration::ZERO }
     }
 
+    pub(super) fn clear(&mut self) {
+        self.bins.fill(0);
+        self.frames = 0;
+        self.worst = Duration::ZERO;
+    }
+
     pub(super) fn record(&mut self, lateness: Duration) {
         let nanos = u64::try_from(lateness.as_nanos()).unwrap_or(u64::MAX);
         let shift = (nanos | 1 << BITS).ilog2() - BITS;

@@ -58,6 +58,7 @@ impl<T: Token, C: Clock> Pacer<T, C> {
     }
 
     /// Counts from the first token again, and [restarts](Clock::restart) the clock.
+    #[reset]
     pub fn reset(&mut self) {
         self.released = 0;
         self.timetable.reset();

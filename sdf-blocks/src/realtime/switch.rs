@@ -1,4 +1,4 @@
-use sdf_core::{Error, Filter, Token};
+use sdf_core::{Error, Filter, Graph, Token};
 
 use super::wrapped::Wrapped;
 
@@ -8,6 +8,7 @@ use super::wrapped::Wrapped;
 /// Only the chosen one works. The other keeps its state and its history, and goes on from there.
 ///
 /// - **Rates:** `x` and the output have those of the two blocks; `select` has 1. Stateful.
+/// - **Delay:** that of the chosen one. The lesser of the two counts as its group delay.
 ///
 /// ```
 /// use sdf_blocks::{Gain, Offset, Switch};
@@ -66,6 +67,7 @@ impl<In: Token, Out: Token, A: Filter<In, Out>, B: Filter<In, Out>> Switch<In, O
     ///
     /// # Errors
     /// If the chosen block fails.
+    #[group_delay(self.first.delay().min(self.second.delay()))]
     pub fn fire(
         &mut self,
         #[rate(Self::RATES.0)] x: &[In],
@@ -90,5 +92,12 @@ impl<In: Token, Out: Token, A: Filter<In, Out>, B: Filter<In, Out>> Switch<In, O
     /// If one of them fails to.
     pub fn finish(&mut self) -> Result<(), Error> {
         self.first.finish(|_| {}).and(self.second.finish(|_| {})).map(drop)
+    }
+
+    /// Resets both blocks, and clears their histories. It compiles only if both can be reset.
+    #[reset(if Wrapped::<In, Out, A>::CAN_RESET && Wrapped::<In, Out, B>::CAN_RESET)]
+    pub fn reset(&mut self) {
+        self.first.reset();
+        self.second.reset();
     }
 }

@@ -15,16 +15,15 @@ fn any_sizes_give_the_output_at_a_fixed_latency() {
         };
         assert_eq!(CallbackAdapter::<f32>::new(iteration as u64, 1).latency(), iteration - 1);
         let make = || CallbackAdapter::new(iteration as u64, 1);
-        Check::slices(make, move |adapter, x, y| adapter.process(x, y, reverse).unwrap()).against(
-            0.0,
-            |x| {
+        Check::slices(make, move |adapter, x, y| adapter.process(x, y, reverse).unwrap())
+            .reset(CallbackAdapter::reset)
+            .against(0.0, |x| {
                 let reversed = x.chunks_exact(iteration).flat_map(|x| x.iter().rev().copied());
                 std::iter::repeat_n(0.0.into(), iteration - 1)
                     .chain(reversed)
                     .take(x.len())
                     .collect()
-            },
-        );
+            });
     }
 }
 
@@ -190,4 +189,26 @@ fn wrong_planar_buffers_are_errors() {
         Err(CallbackError::Graph("broken"))
     );
     assert_eq!(adapter.process_planar_in_place(&mut [[0]; 2], fail), Ok(()));
+}
+
+sdf_core::sdf_graph! {
+    graph DualMono {
+        #[ports(2)]
+        input x: f32;
+        #[ports(2)]
+        output y: f32;
+        let channels: [Narrow; 2] = [Narrow::new(), Narrow::new()];
+        x[..] -> channels[..] -> y[..];
+    }
+}
+
+#[test]
+fn a_graph_with_arrays_of_ports_works_in_a_hosts_buffers() {
+    let mut graph = DualMono::new();
+    let mut adapter = CallbackAdapter::planar(4, 2, 2);
+    let mut left = [1.0; 441];
+    let mut right = [-2.0; 441];
+    let host: &mut [&mut [f32]] = &mut [&mut left, &mut right];
+    without_heap(|| adapter.process_planar_in_place(host, |x, y| graph.process(x, y)).unwrap());
+    assert_eq!([left[440], right[440]], [100.0, -200.0]);
 }

@@ -3,13 +3,16 @@
 //! At each SIMD level a block must match its reference, give the same bits in one call as in calls
 //! of every length from 0 to 130 firings at misaligned addresses, and survive NaN and infinity.
 //! Where the test asks for it, it must also give those bits inside a graph.
+//!
+//! A block with state must have a reset. That uses no heap, and gives the bits of a new block even
+//! after NaN and infinity.
 
 use std::fmt::Debug;
 use std::sync::{Mutex, PoisonError};
 
 use num_complex::Complex64;
 use sdf_blocks::{Complex32, Lanes};
-use sdf_core::{Filter, Simd, sdf_graph};
+use sdf_core::{Filter, Graph, Simd, sdf_graph};
 
 /// References work on this one type, whatever the tokens are.
 pub type Exact = Complex64;
@@ -126,7 +129,7 @@ pub fn without_heap(work: impl FnOnce()) {
 }
 
 sdf_graph! {
-    graph Alone<In: Token, Out: Token, B: Filter<In, Out>>(subject: B) {
+    pub graph Alone<In: Token, Out: Token, B: Filter<In, Out>>(subject: B) {
         input x: In;
         output y: Out;
         let block: B = subject;
@@ -136,14 +139,15 @@ sdf_graph! {
 
 /// Fires a block. The input starts with the history.
 type Fire<'a, B, In, Out> = Box<dyn Fn(&mut B, &[In], &mut [Out]) + 'a>;
-/// Pushes these chunks through a graph around a block.
-type Push<B, In, Out> = fn(B, &[&[In]]) -> Vec<Out>;
+/// Pushes each stream through one graph around a block, with a reset in between.
+type Push<B, In, Out> = fn(B, [&[In]; 3]) -> [Vec<Out>; 3];
 
 /// A block under test. One with several ports has them interleaved into one.
 pub struct Check<'a, B, In, Out> {
     make: Box<dyn Fn() -> B + 'a>,
     fire: Fire<'a, B, In, Out>,
     push: Option<Push<B, In, Out>>,
+    reset: Option<fn(&mut B)>,
     rates: (usize, usize),
     history: usize,
     longest: usize,
@@ -160,6 +164,7 @@ impl<'a, B, In: Token, Out: Token> Check<'a, B, In, Out> {
             make: Box::new(make),
             fire: Box::new(fire),
             push: None,
+            reset: None,
             rates: (1, 1),
             history: 0,
             longest: 130,
@@ -174,19 +179,29 @@ impl<'a, B, In: Token, Out: Token> Check<'a, B, In, Out> {
         })
     }
 
-    /// Also runs the block in a graph, which goes by the rates and the history that it declares.
+    /// Also runs the block in a graph, which goes by the rates and the history that it declares,
+    /// and resets it there.
     pub fn in_graph(self) -> Self
     where
         B: Filter<In, Out>,
     {
-        let push: Push<B, In, Out> = |block, chunks| {
-            let (mut graph, mut all) = (Alone::new(block), Vec::new());
-            for x in chunks {
-                graph.push(x, |y| all.extend_from_slice(y)).unwrap();
-            }
-            all
+        let push: Push<B, In, Out> = |block, streams| {
+            let mut graph = Alone::new(block);
+            streams.map(|stream| {
+                let mut all = Vec::new();
+                for x in stream.chunks(331) {
+                    graph.push(x, |y| all.extend_from_slice(y)).unwrap();
+                }
+                without_heap(|| graph.reset());
+                all
+            })
         };
         Self { push: Some(push), ..self }
+    }
+
+    /// Names the reset of a block with state that is not run in a graph.
+    pub fn reset(self, reset: fn(&mut B)) -> Self {
+        Self { reset: Some(reset), ..self }
     }
 
     pub fn rates(self, inputs: usize, outputs: usize) -> Self {
@@ -217,7 +232,9 @@ impl<'a, B, In: Token, Out: Token> Check<'a, B, In, Out> {
         let expected = reference(&exact(&x));
 
         let few = &cuts[..cuts.len().min(6)];
-        let mut spoilt = x[..few.iter().sum::<usize>() * self.rates.0].to_vec();
+        let few_firings: usize = few.iter().sum();
+        let start = &x[..few_firings * self.rates.0];
+        let mut spoilt = start.to_vec();
         let faults = [f64::INFINITY, 3e38, f64::NAN, -3e38, 1e-42, -0.0].into_iter().cycle();
         for (token, fault) in spoilt.iter_mut().skip(5).step_by(61).zip(faults) {
             *token = In::near(Exact::new(fault, fault));
@@ -232,18 +249,29 @@ impl<'a, B, In: Token, Out: Token> Check<'a, B, In, Out> {
             let whole = self.run(&x, &[firings]);
             assert_close(&whole, &expected, tolerance, &what);
             assert_same_bits(&self.run(&x, &cuts), &whole, &what);
+            let after_reset = format!("{what}, after a reset");
             if let Some(push) = self.push {
-                let chunks: Vec<_> = x.chunks(331).collect();
-                assert_same_bits(&push((self.make)(), &chunks), &whole, &what);
+                let [first, _, again] = push((self.make)(), [&x, &spoilt, start]);
+                assert_same_bits(&first, &whole, &what);
+                assert_same_bits(&again, &whole[..few_firings * self.rates.1], &after_reset);
+            } else {
+                let mut block = (self.make)();
+                self.call(&mut block, &spoilt, few);
+                without_heap(|| self.reset.iter().for_each(|reset| reset(&mut block)));
+                let again = self.call(&mut block, start, few);
+                assert_same_bits(&again, &whole[..few_firings * self.rates.1], &after_reset);
             }
-            let whole = self.run(&spoilt, &[few.iter().sum()]);
+            let whole = self.run(&spoilt, &[few_firings]);
             assert_same_bits(&self.run(&spoilt, few), &whole, &what);
         });
     }
 
     /// Makes a new block and calls it once for each of the `cuts`, a number of firings.
     fn run(&self, x: &[In], cuts: &[usize]) -> Vec<Out> {
-        let mut block = (self.make)();
+        self.call(&mut (self.make)(), x, cuts)
+    }
+
+    fn call(&self, block: &mut B, x: &[In], cuts: &[usize]) -> Vec<Out> {
         let x = [&vec![In::default(); self.history], x].concat();
         let (mut y, mut done) = (Vec::new(), 0);
         // Whatever a block reads outside its input, or leaves unwritten, shows as NaN.
@@ -253,7 +281,7 @@ impl<'a, B, In: Token, Out: Token> Check<'a, B, In, Out> {
             let mut input = vec![In::near(poison); x_shift];
             input.extend(&x[done * self.rates.0..][..self.history + firings * self.rates.0]);
             let mut output = vec![Out::near(poison); y_shift + firings * self.rates.1];
-            (self.fire)(&mut block, &input[x_shift..], &mut output[y_shift..]);
+            (self.fire)(block, &input[x_shift..], &mut output[y_shift..]);
             y.extend(&output[y_shift..]);
             done += firings;
         }

@@ -7,8 +7,10 @@ use crate::naive::turn;
 fn tone() {
     let at = |n: usize| 2.0 * turn(0.3 - 0.012_345 * n as f64);
     Check::samples(|| Tone::<Complex32>::new(-0.012_345, 2.0).with_phase(0.3), |b, _: u8| b.fire())
+        .reset(Tone::reset)
         .against(5e-7, |x| (0..x.len()).map(at).collect());
     Check::samples(|| Tone::<f32>::new(-0.012_345, 2.0).with_phase(0.3), |b, _: u8| b.fire())
+        .reset(Tone::reset)
         .against(4e-7, |x| (0..x.len()).map(|n| at(n).re.into()).collect());
 }
 

@@ -124,22 +124,25 @@ fn check_lms<T: Sample + Token>(len: usize, step: f32, normalized: bool) {
             pair.copy_from_slice(&[estimate[n], error[n]]);
         }
     };
-    Check::slices(make, fire).rates(2, 2).history(2 * (len - 1)).against(2e-5, |both| {
-        let (mut taps, mut line, mut out) =
-            (vec![Exact::ZERO; len], vec![Exact::ZERO; len], vec![]);
-        for pair in both.chunks(2) {
-            line.rotate_right(1);
-            line[0] = pair[0];
-            let estimate: Exact = taps.iter().zip(&line).map(|(tap, x)| tap * x).sum();
-            let energy =
-                if normalized { line.iter().map(|x| x.norm_sqr() + 0.0625).sum() } else { 1.0 };
-            for (tap, x) in taps.iter_mut().zip(&line) {
-                *tap += f64::from(step) / energy * (pair[1] - estimate) * x.conj();
+    Check::slices(make, fire).rates(2, 2).history(2 * (len - 1)).reset(Lms::reset).against(
+        2e-5,
+        |both| {
+            let (mut taps, mut line, mut out) =
+                (vec![Exact::ZERO; len], vec![Exact::ZERO; len], vec![]);
+            for pair in both.chunks(2) {
+                line.rotate_right(1);
+                line[0] = pair[0];
+                let estimate: Exact = taps.iter().zip(&line).map(|(tap, x)| tap * x).sum();
+                let energy =
+                    if normalized { line.iter().map(|x| x.norm_sqr() + 0.0625).sum() } else { 1.0 };
+                for (tap, x) in taps.iter_mut().zip(&line) {
+                    *tap += f64::from(step) / energy * (pair[1] - estimate) * x.conj();
+                }
+                out.extend([estimate, pair[1] - estimate]);
             }
-            out.extend([estimate, pair[1] - estimate]);
-        }
-        out
-    });
+            out
+        },
+    );
 }
 
 #[test]

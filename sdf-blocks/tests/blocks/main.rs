@@ -17,6 +17,7 @@ mod fir;
 mod generic;
 mod gmsk;
 mod graphs;
+mod group_delay;
 mod iir;
 mod inference;
 mod ldpc;
@@ -26,6 +27,7 @@ mod radio;
 mod realtime;
 mod recursive;
 mod resampling;
+mod reset;
 mod resonant;
 mod setters;
 #[cfg(feature = "std")]

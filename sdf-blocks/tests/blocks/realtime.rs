@@ -10,7 +10,7 @@ const fn ms(count: u64) -> Duration {
 }
 
 #[derive(Clone, Copy)]
-struct Manual<'a>(&'a Cell<Duration>);
+pub struct Manual<'a>(pub &'a Cell<Duration>);
 
 impl Clock for Manual<'_> {
     fn now(&self) -> Duration {
