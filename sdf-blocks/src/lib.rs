@@ -2,7 +2,8 @@
 //!
 //! The blocks are at the root of the crate, and [`design`] makes their taps and coefficients. A
 //! frequency is in cycles per sample, which is hertz over the sample rate; [`Tone::from_hertz`] and
-//! [`Mixer::from_hertz`] take those two instead.
+//! [`Mixer::from_hertz`] take those two instead. The arithmetic and filters for `f64` and for
+//! [`Lanes`] of many channels are in [`generic`].
 //!
 //! ```
 //! use sdf_blocks::{Complex32, Fir, FmDemod, design};
