@@ -71,6 +71,8 @@ pub trait Channels: Copy + Default + Add<Output = Self> + Sub<Output = Self> {
     #[inline(always)]
     fn clear_faded(self, near: &mut Self, far: &mut Self) {
         if near.has_faint_channel() && far.has_faint_channel() {
+            // The hint keeps this a branch, so that in silence no sample waits for the one before.
+            core::hint::cold_path();
             *near = Self::default();
             *far = Self::default();
         }

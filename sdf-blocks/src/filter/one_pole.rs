@@ -107,17 +107,19 @@ impl<T: Channels> Smoothing<T, T::Part, T::Precise> {
 
     #[inline(always)]
     pub(crate) fn step(&mut self, x: T) -> T {
-        if let Some(slow) = &mut self.slow {
-            self.y = slow.step(x);
-            return self.y;
-        }
-        // Not fused: that would shorten the path from one operand and lengthen that from the other.
-        self.y = x.times(self.alpha) + self.y.times(self.pole);
-        // A branch, unlike a select, adds nothing to the chain from one sample to the next.
-        if self.y.has_faint_channel() {
-            core::hint::cold_path();
-            self.y.clear_faint();
-        }
+        // With one store for all paths, a fused loop keeps the state in a register.
+        self.y = if let Some(slow) = &mut self.slow {
+            slow.step(x)
+        } else {
+            // Not fused: that would shorten the path from one operand and lengthen that from the other.
+            let mut y = x.times(self.alpha) + self.y.times(self.pole);
+            // A branch, unlike a select, adds nothing to the chain from one sample to the next.
+            if y.has_faint_channel() {
+                core::hint::cold_path();
+                y.clear_faint();
+            }
+            y
+        };
         self.y
     }
 }

@@ -19,20 +19,23 @@ use crate::real::vectors;
 /// assert_eq!(leaky.fire(Lanes([0.0, 1.0])), Lanes([4.0, 1.0]));
 /// ```
 #[derive(Clone, Debug)]
-// The halves of the state lie apart, for the reason given at the other `Biquad`.
-#[repr(C)]
 pub struct Biquad<T: Real> {
-    near: T,
     /// The coefficients, which may be changed between the calls of a graph.
     pub section: T::Section,
-    far: T,
+    near: Aligned<T>,
+    far: Aligned<T>,
 }
+
+/// State that starts where a vector does. Loads and stores across cache lines can halve the speed.
+#[derive(Clone, Debug, Default)]
+#[repr(align(32))]
+struct Aligned<T>(T);
 
 impl<T: Real> Biquad<T> {
     /// Makes the filter, at rest.
     #[must_use]
     pub fn new(section: T::Section) -> Self {
-        Self { near: T::default(), section, far: T::default() }
+        Self { section, near: Aligned::default(), far: Aligned::default() }
     }
 }
 
@@ -41,7 +44,7 @@ impl<T: Real> Biquad<T> {
     /// Filters one token.
     #[weight(2.4 * vectors::<T>())]
     pub fn fire(&mut self, x: T) -> T {
-        step(&self.section, x, &mut self.near, &mut self.far)
+        step(&self.section, x, &mut self.near.0, &mut self.far.0)
     }
 
     /// Puts the filter at rest.
