@@ -2,7 +2,8 @@
 //!
 //! The blocks are at the root of the crate, and [`design`] makes their taps and coefficients. A
 //! frequency is in cycles per sample, which is hertz over the sample rate; [`Tone::from_hertz`] and
-//! [`Mixer::from_hertz`] take those two instead.
+//! [`Mixer::from_hertz`] take those two instead. The arithmetic and filters for `f64` and for
+//! [`Lanes`] of many channels are in [`generic`].
 //!
 //! ```
 //! use sdf_blocks::{Complex32, Fir, FmDemod, design};
@@ -43,34 +44,42 @@ extern crate alloc;
 #[cfg(feature = "cluster")]
 pub mod cluster;
 pub mod design;
+pub mod generic;
 #[cfg(feature = "std")]
 pub mod io;
 #[cfg(feature = "std")]
 pub mod net;
 
 mod arithmetic;
+mod audio;
 mod bridge;
+mod channels;
 mod coding;
 mod elementary;
 mod endpoint;
 mod filter;
 mod kernel;
+mod lanes;
 mod oscillator;
 mod plumbing;
 mod radio;
+mod real;
 mod realtime;
 mod sample;
 mod spectral;
 mod synchronise;
 
 pub use arithmetic::*;
+pub use audio::*;
 pub use bridge::*;
 pub use coding::*;
 pub use endpoint::*;
 pub use filter::*;
+pub use lanes::Lanes;
 pub use num_complex::Complex32;
 pub use plumbing::*;
 pub use radio::*;
+pub use real::Real;
 pub use realtime::*;
 pub use sample::Sample;
 pub use spectral::*;

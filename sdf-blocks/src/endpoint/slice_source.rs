@@ -37,4 +37,10 @@ impl<'a, T: Token> SliceSource<'a, T> {
         self.next += count;
         count
     }
+
+    /// Goes back to the first token.
+    #[reset]
+    pub fn reset(&mut self) {
+        self.next = 0;
+    }
 }

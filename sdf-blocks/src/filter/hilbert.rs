@@ -1,4 +1,4 @@
-use crate::{Complex32, Fir};
+use crate::{Complex32, Fir, TapCountError};
 
 /// Outputs computed at a time, on the stack.
 const PASS: usize = 256;
@@ -34,6 +34,15 @@ impl Hilbert {
         Self { quadrature: Fir::new(taps) }
     }
 
+    /// Takes new taps, without allocating.
+    ///
+    /// # Errors
+    ///
+    /// If they are not as many as the filter was made with.
+    pub fn set_taps(&mut self, taps: &[f32]) -> Result<(), TapCountError> {
+        self.quadrature.set_taps(taps)
+    }
+
     /// How many earlier samples the input of `fire` starts with.
     #[must_use]
     pub fn history(&self) -> usize {
@@ -44,6 +53,7 @@ impl Hilbert {
 #[sdf_core::block]
 impl Hilbert {
     /// Transforms `x`, which starts with the history, into `y`.
+    #[group_delay(self.history().div_ceil(2))]
     pub fn fire(
         &self,
         #[rate(1)]

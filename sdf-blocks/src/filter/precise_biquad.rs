@@ -1,8 +1,8 @@
 use core::marker::PhantomData;
 
 use crate::Sample;
+use crate::channels::Channels;
 use crate::design::PreciseSection;
-use crate::sample::{Parts, map_parts};
 
 /// A [`Biquad`](crate::Biquad) whose coefficients and state are `f64`, for a corner very near to 0
 /// or 0.5. The functions in [`design`](crate::design) that start with `precise_` make its sections.
@@ -45,19 +45,40 @@ impl<T: Sample> PreciseBiquad<T> {
     /// Filters one sample.
     #[weight(3)]
     pub fn fire(&mut self, x: T) -> T {
-        let PreciseSection { b: [b0, b1, b2], a: [a1, a2] } = self.section;
-        let y = map_parts(x, &mut self.state, |x, [near, far]| {
-            let y = b0 * x + *near;
-            *near = b1 * x + *far - a1 * y;
-            *far = b2 * x - a2 * y;
-            y
-        });
-        if y.is_faint() {
-            core::hint::cold_path();
-            if self.state.as_flattened().iter().all(|&delay| (delay as f32).is_faint()) {
-                self.state = [[0.0; 2]; 2];
+        step(&self.section, x, &mut self.state)
+    }
+
+    /// Puts the filter at rest.
+    #[reset]
+    pub fn reset(&mut self) {
+        *self = Self::new(self.section);
+    }
+}
+
+/// The recursion, for any token.
+#[inline(always)]
+pub(crate) fn step<T: Channels>(section: &PreciseSection, x: T, state: &mut [T::Precise; 2]) -> T {
+    let PreciseSection { b: [b0, b1, b2], a: [a1, a2] } = *section;
+    let [near, far] = state;
+    let near = near.as_mut();
+    let far = far.as_mut();
+    let y = x.map_precisely(|part, x| {
+        let y = b0 * x + near[part];
+        near[part] = b1 * x + far[part] - a1 * y;
+        far[part] = b2 * x - a2 * y;
+        y
+    });
+    if y.has_faint_channel() {
+        core::hint::cold_path();
+        let rounded_near = y.map_precisely(|part, _| near[part]);
+        let rounded_far = y.map_precisely(|part, _| far[part]);
+        for part in 0..y.parts().len() {
+            if y.is_faint_at(part) & rounded_near.is_faint_at(part) & rounded_far.is_faint_at(part)
+            {
+                near[part] = 0.0;
+                far[part] = 0.0;
             }
         }
-        y
     }
+    y
 }

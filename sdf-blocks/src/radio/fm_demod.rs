@@ -38,12 +38,18 @@ impl FmDemod {
     pub fn history(&self) -> usize {
         1
     }
+
+    /// Changes the full deviation, in cycles per sample.
+    pub fn set_deviation(&mut self, deviation: f64) {
+        *self = Self::new(deviation);
+    }
 }
 
 #[sdf_core::block]
 impl FmDemod {
     /// Demodulates `x`, which starts with one earlier sample, into `y`.
     #[weight(0.75)]
+    #[group_delay(0.5)]
     pub fn fire(
         &self,
         #[rate(1)]

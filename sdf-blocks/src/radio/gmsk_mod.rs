@@ -49,7 +49,16 @@ impl<const SPS: usize> GmskMod<SPS> {
         let pulse = core::array::from_fn(|bit| {
             core::array::from_fn(|sample| at(bit * SPS + sample) as i32)
         });
+        Self::starting(pulse)
+    }
+
+    fn starting(pulse: [[i32; SPS]; SPAN]) -> Self {
         Self { pulse, directions: [0; SPAN], phase: 0, previous: 1 }
+    }
+
+    /// Changes the bandwidth-time product, also for the pulses under way.
+    pub fn set_bandwidth_time(&mut self, bandwidth_time: f64) {
+        self.pulse = Self::new(bandwidth_time).pulse;
     }
 }
 
@@ -57,6 +66,7 @@ impl<const SPS: usize> GmskMod<SPS> {
 impl<const SPS: usize> GmskMod<SPS> {
     /// Modulates one bit.
     #[weight(2 * SPS)]
+    #[group_delay(2.0 - 0.5 / SPS as f64)]
     pub fn fire(&mut self, bit: u8) -> [Complex32; SPS] {
         let [a, b, c, oldest] = self.directions;
         self.phase = self.phase.wrapping_add(oldest * QUARTER_TURN);
@@ -72,5 +82,11 @@ impl<const SPS: usize> GmskMod<SPS> {
             *sample = phasor(turns.fold(self.phase, i32::wrapping_add).cast_unsigned());
         }
         samples
+    }
+
+    /// Forgets the bits so far, and goes back to phase 0.
+    #[reset]
+    pub fn reset(&mut self) {
+        *self = Self::starting(self.pulse);
     }
 }

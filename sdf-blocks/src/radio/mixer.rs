@@ -55,4 +55,10 @@ impl Mixer {
         self.oscillator.turn(self.step);
         y
     }
+
+    /// Turns the oscillator back to phase 0.
+    #[reset]
+    pub fn reset(&mut self) {
+        self.oscillator = Oscillator::default();
+    }
 }

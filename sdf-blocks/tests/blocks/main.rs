@@ -2,6 +2,7 @@
 
 mod accumulation;
 mod arithmetic;
+mod audio;
 mod callback;
 mod cascade;
 mod checker;
@@ -13,9 +14,12 @@ mod endpoint;
 #[cfg(feature = "equiripple")]
 mod equiripple;
 mod fir;
+mod generic;
 mod gmsk;
 mod graphs;
+mod group_delay;
 mod iir;
+mod inference;
 mod ldpc;
 mod naive;
 mod plumbing;
@@ -23,7 +27,9 @@ mod radio;
 mod realtime;
 mod recursive;
 mod resampling;
+mod reset;
 mod resonant;
+mod setters;
 #[cfg(feature = "std")]
 mod specifications;
 #[cfg(feature = "std")]
