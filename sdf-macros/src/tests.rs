@@ -35,18 +35,32 @@ const GRAPHS: &str = r"
         tick -> delay(1) -> sub.x;
         sub.y -> sub.1;
         sub.same -> tick;
+    }
+    graph Arrays<const N: usize>(len: usize) -> Result<Self, E> {
+        #[ports(N)] input x: u8;
+        #[ports(2)] output y: u8;
+        let (a, mut b) = design(len)?;
+        let span: usize = a;
+        let bank: [B; N] = make(b);
+        #[series] let row: [B; 2] = make(a);
+        #[group_delay(span)] fn mix(#[ports(N)] x: [&[u8]; N], #[rate(1)] y: &mut [u8], s: &mut Vec<u8> = b) {}
+        x[..] -> delay(a, b, at_least = 1) -> bank[..].a;
+        bank[..] -> mix.x[..];
+        mix -> row -> y[..];
+        bank[N - 1].1 -> _;
     }";
 
 const BLOCK: &str = r"
     impl<T: Token, const N: usize> Mix<T, N> {
-        #[weight(2)]
+        #[weight(2)] #[group_delay(self.len)]
         pub fn fire(&mut self, #[rate(1)] first: &[u8], #[ports(N)] #[rate(N)] #[history(self.len)] x: [&[T]; N],
             #[rate(1)] y: &mut [T]) -> Result<(), E> {}
         fn finish(&mut self) -> io::Result<()> {}
+        #[reset(if N > 0)] fn clear(&mut self) {}
     }";
 
-const SPARE: &str = "-> ; , . _ 0 99999999999999999999999 1.5 - # [] () {} < > & mut self r#fn 'a \"text\" = : \
-                     delay input output graph fn let sub Outer flatten cfg cfg_attr weight Result Option usize";
+const SPARE: &str = "-> ; , . .. _ 0 99999999999999999999999 1.5 - # [] () {} < > & mut self r#fn 'a \"text\" = : \
+                     delay input output graph fn let sub Outer flatten cfg cfg_attr weight Result Option usize series at_least";
 
 /// Replaces the token that `position` counts down to, at any depth, by what `change` makes of it.
 fn edit(

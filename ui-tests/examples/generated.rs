@@ -23,6 +23,15 @@ sdf_core::sdf_graph! {
         cross.1 -> d;
     }
 
+    /// Arrays of them, and a `new` that can fail.
+    pub graph Channels<const N: usize>(len: &str) -> Result<Self, std::num::ParseIntError> {
+        #[ports(N)]
+        input x: f32;
+        #[ports(N)]
+        output y: f32;
+        x[..] -> delay(len.parse()?) -> y[..];
+    }
+
     /// No input.
     pub graph Giving {
         output y: f32;

@@ -45,8 +45,8 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// The firings and their digest.
-    pub fn read(&self) -> (u64, u64) {
-        (self.firings.load(Relaxed), self.digest.load(Relaxed))
+    /// The firings and their digest, which then start again.
+    pub fn take(&self) -> (u64, u64) {
+        (self.firings.swap(0, Relaxed), self.digest.swap(0, Relaxed))
     }
 }

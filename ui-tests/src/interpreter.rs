@@ -165,7 +165,7 @@ pub fn run(model: &Model, iterations: usize, lengths: &[usize]) -> Observed {
         .any(|(limit, count)| ends().all(|(end, other)| limit * other < end.saturating_mul(count)));
     Observed {
         failed,
-        traces: observed_blocks(model).map(|actor| traces[actor].read()).collect(),
+        traces: observed_blocks(model).map(|actor| traces[actor].take()).collect(),
         leftovers: leftovers.filter(|&tokens| tokens > 0 && !failed).collect(),
         outputs: model
             .with_role(Role::Output)

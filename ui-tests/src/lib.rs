@@ -5,6 +5,7 @@
 
 #![allow(missing_docs)]
 
+pub mod arrays;
 pub mod hashing;
 pub mod interpreter;
 pub mod model;

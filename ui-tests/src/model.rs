@@ -50,6 +50,8 @@ pub struct Channel {
     pub to: usize,
     pub consume: usize,
     pub delay: usize,
+    /// If `new` sets the delay: the least that the analysis is told.
+    pub at_least: Option<usize>,
     /// Whether the delay holds given tokens rather than zeros.
     pub has_values: bool,
     pub history: usize,

@@ -54,6 +54,16 @@ pub fn vary_endings(rng: &mut Rng, model: &mut Model) {
     }
 }
 
+/// Has `new` set some of the delays, to at least their present length.
+pub fn lengthen_delays(rng: &mut Rng, model: &mut Model) {
+    for channel in &mut model.channels {
+        if rng.u8(..6) == 0 {
+            channel.at_least = Some(channel.delay);
+            channel.delay += [0, 1, 2, 5, 70, 300][rng.usize(..6)];
+        }
+    }
+}
+
 /// Nests up to two sets of blocks, where that leaves the graph live. A nested graph fires whole
 /// iterations, so the sources are made to end after whole ones.
 pub fn nest(rng: &mut Rng, model: &mut Model) {
@@ -197,6 +207,7 @@ fn connect(rng: &mut Rng, model: &mut Model, counts: &[usize], kind: Kind, from:
         to,
         consume,
         delay,
+        at_least: None,
         has_values,
         history,
     });

@@ -32,7 +32,7 @@ pub fn graph(name: &str, model: &Model, schedule: &str) -> String {
     writeln!(text, "#[schedule({schedule})]\npub graph G {{").unwrap();
     text += &body(model, None);
     let blocks: Vec<usize> = interpreter::observed_blocks(model).collect();
-    writeln!(text, "}}}}\npub fn traces() -> Vec<(u64, u64)> {{ {blocks:?}.iter().map(|&block: &usize| TRACES[block].read()).collect() }}\n}}").unwrap();
+    writeln!(text, "}}}}\npub fn traces() -> Vec<(u64, u64)> {{ {blocks:?}.iter().map(|&block: &usize| TRACES[block].take()).collect() }}\n}}").unwrap();
     text
 }
 
@@ -105,10 +105,12 @@ fn body(model: &Model, nest: Option<usize>) -> String {
 }
 
 fn delay(channel: &Channel) -> String {
-    match (channel.delay, channel.has_values) {
-        (0, _) => String::new(),
-        (delay, false) => format!("delay({delay}) -> "),
-        (delay, true) => format!("delay({delay}, {:?}) -> ", channel.initial()),
+    let values =
+        if channel.has_values { format!(", {:?}", channel.initial()) } else { String::new() };
+    match (channel.delay, channel.at_least) {
+        (0, None) => String::new(),
+        (delay, None) => format!("delay({delay}{values}) -> "),
+        (delay, Some(least)) => format!("delay({delay}{values}, at_least = {least}) -> "),
     }
 }
 
@@ -184,11 +186,11 @@ fn block(model: &Model, index: usize) -> String {
 }
 
 /// A statement that runs the graph of module `name` as [`interpreter::run`] would, and prints one
-/// line with what [`line()`] gives for that.
+/// line with what [`line()`] gives for that. It then resets the graph, and does the same again.
 pub fn run(name: &str, model: &Model, iterations: usize, lengths: &[usize]) -> String {
     let (inputs, outputs) = (model.with_role(Role::Input), model.with_role(Role::Output).len());
     let mut text = format!(
-        "{{ let mut g = {name}::G::new(); #[allow(unused_mut)] let mut outputs = vec![Vec::<u32>::new(); {outputs}];\n"
+        "{{ let mut g = {name}::G::new(); for _ in 0..2 {{ #[allow(unused_mut)] let mut outputs = vec![Vec::<u32>::new(); {outputs}];\n"
     );
     if inputs.is_empty() {
         writeln!(text, "let report = g.run_for({iterations});").unwrap();
@@ -214,11 +216,11 @@ pub fn run(name: &str, model: &Model, iterations: usize, lengths: &[usize]) -> S
     }
     text + &format!(
         "let leftovers: Vec<u64> = report.iter().flat_map(|it| it.leftovers()).map(|it| it.tokens).collect();\n\
-         println!(\"{name} {{:?}}\", ({name}::traces(), outputs, leftovers, report.is_err())); }}\n"
+         println!(\"{name} {{:?}}\", ({name}::traces(), outputs, leftovers, report.is_err())); sdf_core::Graph::reset(&mut g); }} }}\n"
     )
 }
 
-/// The line that the statement from [`run`] should print.
+/// Each line that the statement from [`run`] should print.
 pub fn line(name: &str, model: &Model, iterations: usize, lengths: &[usize]) -> String {
     let observed = interpreter::run(model, iterations, lengths);
     format!("{name} {:?}", (observed.traces, observed.outputs, observed.leftovers, observed.failed))

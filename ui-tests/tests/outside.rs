@@ -49,3 +49,15 @@ fn a_generic_graph_is_refused_when_it_is_built() {
         assert!(errors.contains(part), "{errors}");
     }
 }
+
+/// This error needs a build, so it cannot be among the snapshots.
+#[test]
+fn a_reset_that_is_impossible_names_the_block() {
+    let text = include_str!("outside/unresettable.rs");
+    let output = Scratch::new(TEMPORARY, "reset").write("src/main.rs", text).attempt("build");
+    let errors = String::from_utf8_lossy(&output.stderr);
+    let messages = errors.lines().filter_map(|line| line.split_once("evaluation panicked: "));
+    let mut messages: Vec<&str> = messages.map(|(_, message)| message).collect();
+    messages.sort_unstable();
+    assert!(messages.into_iter().eq(include_str!("outside/unresettable.txt").lines()), "{errors}");
+}

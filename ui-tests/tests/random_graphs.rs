@@ -1,7 +1,8 @@
-//! Seeded random graphs through the macro, where blocks are fused, against the interpreter.
+//! Seeded random graphs through the macro, where blocks are fused, against the interpreter. Each
+//! is also run again after a reset.
 
 use ui_tests::{
-    interpreter,
+    arrays, interpreter,
     model::{Model, Role},
     random::{self, Kind},
     scratch::Scratch,
@@ -42,7 +43,7 @@ fn check(
         modules += &source::graph(&name, &model, schedule);
         main += &source::run(&name, &model, 300, &lengths);
         main += &format!("fused += {name}::G::PLAN.to_string().matches(\"fused\").count();\n");
-        expected.push(source::line(&name, &model, 300, &lengths));
+        expected.extend(vec![source::line(&name, &model, 300, &lengths); 2]);
     }
     let text =
         format!("{modules}fn main() {{ let mut fused = 0;\n{main} assert!(fused > {fused}); }}");
@@ -71,6 +72,9 @@ fn varied(rng: &mut fastrand::Rng, count: usize) -> impl Iterator<Item = (Model,
         if rng.bool() {
             random::nest(rng, &mut model);
         }
+        if rng.bool() {
+            random::lengthen_delays(rng, &mut model);
+        }
         (model, schedule)
     })
 }
@@ -86,4 +90,19 @@ fn optimised_graphs_equal_the_interpreter() {
     let rng = &mut generator();
     rng.u64(..);
     check("random-optimised", "run --release", 0, varied(rng, 21));
+}
+
+#[test]
+fn graphs_with_arrays_equal_the_same_written_out() {
+    let rng = &mut generator();
+    let mut text = format!("#![allow(dead_code)]\n{}", arrays::PRELUDE);
+    let mut main = String::new();
+    for (number, schedule) in SCHEDULES.into_iter().cycle().take(21).enumerate() {
+        text += &arrays::comparison(rng, &format!("graph{number}"), schedule);
+        main += &format!("graph{number}();");
+    }
+    text += &format!("fn main() {{ {main} }}");
+    Scratch::new(env!("CARGO_TARGET_TMPDIR"), "random-arrays")
+        .write("src/main.rs", &text)
+        .cargo("run");
 }

@@ -4,6 +4,7 @@
 mod captures;
 mod equaliser;
 mod resample;
+mod reverb;
 mod shell;
 mod sigconvert;
 mod spectrum;

@@ -34,7 +34,13 @@ pub const fn graph_info<G: Graph>(instance: usize) -> BlockInfo {
         return BlockInfo { class: Class::Refused, ..BlockInfo::EMPTY };
     }
     let (blocks, home) = Instance::<G>::OFFSETS;
-    let nested = Nested { whole: summary.whole, holds_back: [holds_back(plan.nodes(), false), holds_back(plan.nodes(), true)], lag: plan.lag(), blocks: instance + blocks, home: instance + home };
+    let nested = Nested {
+        whole: summary.whole,
+        holds_back: [holds_back(plan.nodes(), false), holds_back(plan.nodes(), true)],
+        lag: plan.lag(),
+        blocks: instance + blocks,
+        home: instance + home,
+    };
     let mut info = BlockInfo {
         class: Class::Graph(nested),
         ending: if summary.intake_end > 0 { Ending::Inside } else { Ending::Never },

@@ -272,7 +272,7 @@ impl<'a> Dynamic<'a> {
         Observed {
             failed: report.is_none(),
             traces: interpreter::observed_blocks(self.model)
-                .map(|actor| self.actors[actor].trace.read())
+                .map(|actor| self.actors[actor].trace.take())
                 .collect(),
             outputs: self.outputs,
             leftovers: report

@@ -2,6 +2,8 @@
 
 use core::alloc::{GlobalAlloc, Layout};
 
+use sdf_core::Graph;
+
 unsafe extern "C" {
     fn aligned_alloc(align: usize, size: usize) -> *mut u8;
     fn free(pointer: *mut u8);
@@ -48,12 +50,17 @@ sdf_core::sdf_graph! {
         input x: i16;
         output y: i16;
         fn mean(x: [i16; 2]) -> i16 { (x[0] + x[1]) / 2 }
-        let fused: Fused = Fused::new(&[0, 10, 40]);
-        x -> mean -> fused -> y;
+        let table = [0, 10, 40];
+        #[series]
+        let fused: [Fused; 2] = [Fused::new(&table), Fused::new(&table)];
+        x -> mean -> delay(table.len()) -> fused -> y;
     }
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn filter(x: &[i16; 4], y: &mut [i16; 2]) -> bool {
-    Small::new().process(x, y).is_ok()
+    let mut graph = Small::new();
+    graph.reset();
+    let sent = graph.remote().update(|blocks| blocks.fused[0].blocks_mut().smooth.level = 1);
+    sent.is_ok() && graph.group_delay("x", "y") > 0.0 && graph.process(x, y).is_ok()
 }

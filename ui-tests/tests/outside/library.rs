@@ -40,4 +40,15 @@ flow::sdf_graph! {
         }
         x -> pairs -> widen -> add -> y;
     }
+
+    /// Delays each of `N` channels by a number that is given as text.
+    pub graph Late<const N: usize>(text: &str) -> Result<Self, std::num::ParseIntError> {
+        #[ports(N)]
+        input x: u32;
+        #[ports(N)]
+        output y: u32;
+        let len: usize = text.parse()?;
+        let copies: [Sum<1>; N] = std::array::from_fn(|_| Sum);
+        x[..] -> delay(len) -> copies[..] -> y[..];
+    }
 }

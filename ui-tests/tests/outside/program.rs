@@ -1,6 +1,7 @@
 #![forbid(unsafe_code)]
 
-use outside::{Sum, Total};
+use flow::Graph;
+use outside::{Late, Sum, Total};
 
 flow::sdf_graph! {
     #[schedule(relay, cores = 2)]
@@ -9,18 +10,24 @@ flow::sdf_graph! {
             *next += 1;
             (*next <= 7).then_some(*next)
         }
-        let same: Sum<1> = Sum;
+        #[series]
+        let same: [Sum<1>; 2] = [Sum, Sum];
+        let late: Late<2> = Late::new("0").unwrap();
         let total: Total = Total::new(2);
         fn keep(x: u64, seen: &mut Vec<u64> = Vec::new()) {
             seen.push(x);
         }
-        count -> same -> total.x;
+        count -> same -> late[..];
+        late.0 -> total.x;
+        late.1 -> _;
         total.y -> keep;
     }
 }
 
 fn main() -> Result<(), flow::Error> {
     let mut graph = Program::new();
+    graph.run()?;
+    graph.reset();
     graph.run()?;
     println!("{:?} {}", graph.blocks().keep.seen, graph.blocks().total.blocks().add.total);
     Ok(())

@@ -1,0 +1,20 @@
+struct Gain;
+
+#[sdf_core::block]
+impl Gain {
+    fn fire(&self, x: f32) -> f32 {
+        x
+    }
+}
+
+sdf_core::sdf_graph! {
+    pub graph G {
+        input x: f32;
+        output y: f32;
+        #[series]
+        let row: [Gain; 0] = [];
+        x -> row -> y;
+    }
+}
+
+fn main() {}

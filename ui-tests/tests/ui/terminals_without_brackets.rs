@@ -1,0 +1,10 @@
+sdf_core::sdf_graph! {
+    pub graph G {
+        input x: f32;
+        #[ports(2)]
+        output y: f32;
+        x -> y;
+    }
+}
+
+fn main() {}

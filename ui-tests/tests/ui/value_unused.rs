@@ -1,0 +1,10 @@
+sdf_core::sdf_graph! {
+    pub graph G {
+        input x: f32;
+        output y: f32;
+        let gain = 2.0;
+        x -> y;
+    }
+}
+
+fn main() {}
