@@ -11,7 +11,9 @@ macro_rules! pages {
 
 pages! {
     readme "../../README.md"
+    arrays "../../docs/arrays.md"
     blocks "../../docs/blocks.md"
+    control "../../docs/control.md"
     errors "../../docs/errors.md"
     files "../../docs/files.md"
     language "../../docs/language.md"

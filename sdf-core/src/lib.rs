@@ -90,8 +90,9 @@ mod testing;
 /// ```
 ///
 /// `fire` stays callable as written. `#[weight(..)]` on it is the default cost of a firing in
-/// nanoseconds. An optional `fn finish(&mut self) -> Result<(), E>` runs once at the end of the
-/// stream. `#[block(crate = path)]` names a renamed `sdf-core`.
+/// nanoseconds, and `#[group_delay(..)]` the input tokens by which it [delays](Graph::group_delay) a
+/// signal. An optional `fn finish(&mut self) -> Result<(), E>` runs once at the end of the stream. A
+/// method marked `#[reset]`, or `#[reset(if CONST)]`, forgets the state for [`Graph::reset`]. `#[block(crate = path)]` names a renamed `sdf-core`.
 pub use sdf_graph_macros::block;
 
 pub use self::{
@@ -146,9 +147,18 @@ pub use self::{
 /// tokens on an edge, and `-> _;` discards. `#[schedule(..)]` names a [`Schedule`], with optional
 /// `batch = N` and `cores = N`.
 ///
+/// | more | meaning |
+/// | --- | --- |
+/// | `let bank: [B; N] = ..;` | N blocks side by side. On an edge, `bank[..]` is each and `bank[k]` one |
+/// | `#[series] let row: [B; N] = ..;` | N blocks in a row, wired like one |
+/// | `#[ports(N)] input x: T;`, and `output` | N ports. `x[..]` is each of them, as `sum[..]` is for a block's |
+/// | a `let` that no edge names and later code uses | a plain value |
+/// | `-> Result<Self, E>` after the arguments | what `new` returns; values and blocks may use `?` |
+/// | `delay(len)`, `delay(len, at_least = M)` | with arguments or values in `len`: set in `new`, and counted as 0 or M against deadlock |
+///
 /// The struct has `new`, `finish`, `blocks`, `blocks_mut`, `handle`, `plan`, `rebalance`,
 /// `pin_to_cores` and the const `PLAN`. With inputs or outputs it has `process`, and with inputs
-/// `push`; with neither, `run` and `run_for`.
+/// `push`; with neither, `run` and `run_for`. The trait [`Graph`] has more.
 #[macro_export]
 macro_rules! sdf_graph {
     ($($graphs:tt)*) => {

@@ -1,7 +1,7 @@
 // The reverb of examples/reverb.rs, for Faust.
 import("stdfaust.lib");
 
-samples(len) = int(ceil(len * ma.SR / 44100.0));
+samples(len) = max(1, int(ceil(len * ma.SR / 44100.0)));
 // The `~` delays by one sample itself.
 comb(len, x) = (\(damped).(x' + 0.84 * damped) : @(len - 1) : *(0.8) : + ~ *(0.2)) ~ _;
 line(len, x) = (\(late).(x' + 0.5 * late) : @(len - 1)) ~ _;
