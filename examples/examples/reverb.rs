@@ -6,19 +6,25 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use sdf_blocks::Sum;
 use sdf_blocks::io::{FileSink, FileSource, Info};
-use sdf_blocks::{OnePole, Sum};
 
 /// The lengths of the lines on the left, in samples at 44.1 kHz. Those on the right have 23 more.
 const COMBS: [u32; 8] = [1116, 1188, 1277, 1356, 1422, 1491, 1557, 1617];
 const ALL_PASSES: [u32; 4] = [556, 441, 341, 225];
+/// The share that a comb feeds back, and how much sooner the high frequencies fade in it.
+const ROOM: f32 = 0.84;
+const DAMPING: f32 = 0.2;
 
 sdf_core::sdf_graph! {
     graph Comb(len: usize) {
         input x: f32;
         output y: f32;
-        let damp: OnePole<f32> = OnePole::new(0.8);
-        fn mix(x: f32, late: f32, room: f32 = 0.84) -> f32 { x + room * late }
+        fn damp(x: f32, last: &mut f32 = 0.0) -> f32 {
+            *last = (1.0 - DAMPING) * x + DAMPING * *last;
+            *last
+        }
+        fn mix(x: f32, late: f32) -> f32 { x + ROOM * late }
         x -> mix.x;
         mix -> delay(len, at_least = 1) -> damp -> mix.late;
         damp -> y;
@@ -27,11 +33,7 @@ sdf_core::sdf_graph! {
     graph AllPass(len: usize) {
         input x: f32;
         output y: f32;
-        fn cross(x: f32, late: f32) -> (f32, f32) {
-            // Without this, silence would fade into subnormal numbers, which are slow.
-            let late = if late.abs() < 1e-20 { 0.0 } else { late };
-            (x + 0.5 * late, late - x)
-        }
+        fn cross(x: f32, late: f32) -> (f32, f32) { (x + 0.5 * late, late - x) }
         x -> cross.x;
         cross.0 -> delay(len, at_least = 1) -> cross.late;
         cross.1 -> y;
@@ -52,7 +54,8 @@ sdf_core::sdf_graph! {
         input x: f32;
         #[ports(2)]
         output y: f32;
-        fn send(x: f32) -> f32 { 0.015 * x }
+        // The offset keeps silence from fading into subnormal numbers, which are slow.
+        fn send(x: f32) -> f32 { 0.015 * x + 1e-20 }
         let sides: [Side; 2] = [0, 23].map(|more| Side::new(rate, more));
         x -> send -> sides[..] -> y[..];
     }

@@ -7,7 +7,9 @@
 
 use super::{
     firing::{ABSENT, Horizon, ready},
-    layout::{Form, Group, Request, calls, lay_out, rounds},
+    layout::{
+        Form, Group, Request, VECTOR_ROUNDS, calls, independent_rounds, inlined, lay_out, rounds,
+    },
     tables::{Edge, NONE, Node, Ratio, Summary},
     weights::{PICOS_PER_NANO, busiest, load},
 };
@@ -34,7 +36,7 @@ const LEAN_CHUNK_TOKENS: u64 = 16;
 /// Calls in the loop of a whole graph that is compiled for the sake of short calls alone.
 const SHORT_CALLS: usize = 64;
 /// What a step costs in a short call, and likewise a call of a block with history, in the unit of weights.
-const STEP_NANOS: u64 = 60;
+const STEP_NANOS: u64 = 40;
 
 /// The graph, and the counts for its simulations.
 struct Fuser<'a> {
@@ -108,17 +110,23 @@ impl Fuser<'_> {
     /// The end of the blocks and whole feedback loops from `start` that would gain from one loop.
     const fn reach(&mut self, start: usize, limit: usize) -> usize {
         let serial = self.nodes[start].is_serial();
+        let only_delays = self.only_delays(start);
         let mut end = start;
         let mut next = start;
         let mut links = 0;
         let mut all_calls = 0;
         while next < limit && links < LINKS && next - end <= BRIDGE {
-            let alike = self.nodes[next].is_serial() == serial;
+            let gathers = serial && !only_delays && self.gathers(next, start);
+            let alike = self.nodes[next].is_serial() == serial || gathers;
             let after = self.nodes[next].loop_end;
-            let joins = if self.nodes[next].looped {
+            let joins = if self.nodes[next].is_serial() && self.only_delays(next) != only_delays {
+                false
+            } else if gathers {
+                true
+            } else if self.nodes[next].looped {
                 serial && self.is_tight(next, after)
             } else if serial {
-                matches!(self.nodes[next].spec.info.grain, Grain::Token | Grain::Array)
+                !is_sliced(&self.nodes[next])
             } else {
                 alike && self.is_scalar(next, start)
             };
@@ -141,6 +149,41 @@ impl Fuser<'_> {
             links += 1;
         }
         end
+    }
+
+    /// Whether the loop or nested graph at `start` keeps its state in long delays alone, and so can be
+    /// vectorised unless it shares a group with recurrences.
+    const fn only_delays(&self, start: usize) -> bool {
+        let end = self.nodes[start].loop_end;
+        let mut has_delays = self.nodes[start].looped;
+        let mut node = start;
+        while node < end {
+            let own = &self.nodes[node];
+            let independent = independent_rounds(self.nodes, self.edges, node, end, 1);
+            if independent < VECTOR_ROUNDS {
+                return false;
+            }
+            has_delays |= matches!(inlined(own), Some(inner) if inner.chunk != usize::MAX);
+            node += 1;
+        }
+        has_delays
+    }
+
+    /// Whether `node` is a cheap block that joins many outputs of the group from `start`, as a sum
+    /// does. Inside the group, it saves storing them.
+    const fn gathers(&self, node: usize, start: usize) -> bool {
+        let own = &self.nodes[node];
+        let mut inputs = 0;
+        let mut index = own.first_in;
+        while index != NONE {
+            inputs += (self.edges[index].from >= start) as usize;
+            index = self.edges[index].next_in;
+        }
+        let is_cheap = own.cost() <= PICOS_PER_NANO && !(own.guessed && is_sliced(own));
+        inputs > BRIDGE
+            && is_cheap
+            && !own.is_serial()
+            && !matches!(own.spec.info.grain, Grain::Window)
     }
 
     /// Whether `node` moves single tokens, as often as `first` does.
@@ -168,7 +211,7 @@ impl Fuser<'_> {
     /// block or its delays do not let those do many firings at once.
     const fn is_tight(&mut self, start: usize, end: usize) -> bool {
         let visits = rounds(self.nodes, start, end) as u128 * (end - start) as u128;
-        if load(self.nodes, start, end) > visits * (4 * STEP_NANOS * PICOS_PER_NANO) as u128 {
+        if load(self.nodes, start, end) > visits * (6 * STEP_NANOS * PICOS_PER_NANO) as u128 {
             return false;
         }
         let many = match coarsest(self.nodes, start, end) {
@@ -277,6 +320,10 @@ impl Fuser<'_> {
     }
 }
 
+const fn is_sliced(node: &Node) -> bool {
+    !matches!(node.spec.info.grain, Grain::Token | Grain::Array)
+}
+
 /// The size of one token from each port.
 const fn bytes(mut ports: &[PortInfo]) -> usize {
     let mut sum = 0_usize;
@@ -329,13 +376,12 @@ const fn goes_by_rounds(nodes: &[Node], node: usize) -> bool {
         first -= 1;
         if let Some(group) = &nodes[first].group {
             if node < group.end {
-                return group.tile == 1;
+                return group.tile == 1 && group.independent < VECTOR_ROUNDS;
             }
             break;
         }
     }
-    let info = nodes[node].spec.info;
-    info.stateful && matches!(info.grain, Grain::Token | Grain::Array)
+    nodes[node].spec.info.stateful && !is_sliced(&nodes[node])
 }
 
 /// Up to how many iterations the loop of the whole graph gains more by having no steps than it loses
@@ -355,7 +401,7 @@ const fn short_call(nodes: &[Node], summary: &Summary) -> u64 {
         node += 1;
     }
     match gain.checked_div(loss) {
-        _ if summary.total > 4 * gain => 0,
+        _ if summary.total > 6 * gain => 0,
         Some(iterations) if iterations < CHUNK_TOKENS as u128 => iterations as u64,
         _ => CHUNK_TOKENS,
     }

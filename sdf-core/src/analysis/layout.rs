@@ -19,6 +19,8 @@ const PASSES: usize = 16;
 const LATER_CALLS: usize = 64;
 /// Calls that nested graphs may bring into a round. Nesting can multiply them without bound.
 const NESTED_CALLS: usize = 512;
+/// Rounds that the optimiser's vector loop does at a time.
+pub(crate) const VECTOR_ROUNDS: usize = 32;
 /// Firings of one member in a round.
 const FIRINGS: u64 = 1024;
 /// Edges of a member, both sides together.
@@ -59,7 +61,7 @@ pub(crate) struct Group {
     pub registers: usize,
     /// The most rounds in a chunk.
     pub chunk: usize,
-    /// The most rounds in a row of which none needs the result of another.
+    /// The most rounds in a row of which none is known to need the result of another.
     pub independent: usize,
     /// The most rounds that each member does at once, so that they are vectorised.
     pub tile: usize,
@@ -248,11 +250,37 @@ pub(super) const fn calls(node: &Node) -> usize {
 }
 
 /// The loop that a nested graph brings into its parent's.
-const fn inlined(node: &Node) -> Option<Group> {
+pub(super) const fn inlined(node: &Node) -> Option<Group> {
     match node.spec.info.nested() {
         Some(nested) => nested.whole,
         None => None,
     }
+}
+
+/// [`Group::independent`] for one member, which has `firings` in a round of a group up to `end`.
+pub(super) const fn independent_rounds(
+    nodes: &[Node],
+    edges: &[Edge],
+    node: usize,
+    end: usize,
+    firings: u64,
+) -> usize {
+    let mut most = match inlined(&nodes[node]) {
+        Some(inner) => inner.independent / firings as usize,
+        None if nodes[node].spec.info.stateful => 1,
+        None => usize::MAX,
+    };
+    let mut index = nodes[node].first_in;
+    while index != NONE {
+        let edge = &edges[index];
+        let delayed = (edge.delay / (firings * edge.consume)) as usize;
+        // A short `at_least` tells nothing, and a delay that `new` sets is usually long.
+        if edge.from >= node && edge.from < end && (!edge.set_in_new || delayed >= VECTOR_ROUNDS) {
+            most = least(most, delayed);
+        }
+        index = edge.next_in;
+    }
+    most
 }
 
 /// Gives out the locals and the registers.
@@ -271,17 +299,12 @@ const fn place(
             nodes[node].members[form].registers =
                 allot(&mut group.registers, inner.registers, STACK_ALIGN);
             group.chunk = least(group.chunk, inner.chunk / (firings as usize));
-            group.independent = least(group.independent, inner.independent / (firings as usize));
-        } else if nodes[node].spec.info.stateful {
-            group.independent = 1;
         }
+        let independent = independent_rounds(nodes, edges, node, request.end, firings);
+        group.independent = least(group.independent, independent);
         let mut index = nodes[node].first_in;
         while index != NONE {
             let edge = &mut edges[index];
-            if edge.from >= node && edge.from < request.end {
-                let delayed = edge.delay / (firings * edge.consume);
-                group.independent = least(group.independent, delayed as usize);
-            }
             if edge.terminal == NONE && (edge.from < request.start || edge.from >= request.end) {
                 edge.places[form].reader = allot_span(group);
             }

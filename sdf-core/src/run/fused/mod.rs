@@ -24,7 +24,7 @@ use super::frame::Frame;
 use crate::{
     analysis::{
         NONE, TILE, keeps_state,
-        layout::{BANKS, REGISTER_BYTES},
+        layout::{BANKS, REGISTER_BYTES, VECTOR_ROUNDS},
     },
     block::Span,
     error::Error,
@@ -181,9 +181,11 @@ struct Loop<S, const WIDEST: usize>(PhantomData<S>);
 impl<S: Scope, const WIDEST: usize> Loop<S, WIDEST> {
     const TILE: usize = if S::GROUP.tile < WIDEST { S::GROUP.tile } else { WIDEST };
     /// Rounds that the optimiser can vectorise, if a delay limits them. It checks that a run of rounds
-    /// reads nothing which that run writes, and its vector loop does 32 at a time.
+    /// reads nothing which that run writes.
     const RUN: Option<usize> = match S::GROUP.independent {
-        rounds @ 32.. if rounds < S::GROUP.chunk && rounds < 1024 => Some(rounds - rounds % 32),
+        rounds @ VECTOR_ROUNDS.. if rounds < S::GROUP.chunk && rounds < 1024 => {
+            Some(rounds - rounds % VECTOR_ROUNDS)
+        }
         _ => None,
     };
     const TILED: walk::Function = match Self::TILE {
