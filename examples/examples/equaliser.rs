@@ -6,10 +6,11 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use sdf_blocks::Lanes;
 use sdf_blocks::design::{self, PreciseSection};
 use sdf_blocks::generic::{Gain, PreciseBiquad};
 use sdf_blocks::io::{FileSink, FileSource};
+use sdf_blocks::{Lanes, Source};
+use sdf_core::Stop;
 
 /// The decibels of each octave, from 31.25 Hz to 16 kHz.
 const GAINS: [f64; 10] = [4.0, 3.0, 1.0, 0.0, -2.0, -2.0, 0.0, 1.0, 3.0, 4.0];
@@ -45,7 +46,7 @@ fn sections(rate: f64) -> Result<[PreciseSection; 10], design::Error> {
 }
 
 /// Writes the equalised file, with the rate, the channels and the length of the other.
-pub fn equalise_file(from: &Path, to: &Path) -> Result<(), Box<dyn Error>> {
+pub fn equalise_file(from: &Path, to: &Path) -> Result<(), Box<dyn Error + Send + Sync>> {
     let mut source = FileSource::<f32>::open(from)?;
     let rate = source.info().rate.ok_or("the input does not say what its sample rate is")?;
     let channels = source.info().values_per_frame();
@@ -54,7 +55,7 @@ pub fn equalise_file(from: &Path, to: &Path) -> Result<(), Box<dyn Error>> {
     let mut sink = FileSink::create(to, source.info())?;
 
     let mut buffer = vec![0.0; 256 * channels];
-    while let count @ 1.. = source.read(&mut buffer)? {
+    while let count @ 1.. = source.fill(&Stop::default(), &mut buffer)? {
         let samples = &mut buffer[..count];
         for (graph, first) in graphs.iter_mut().zip((0..channels).step_by(LANES)) {
             // The lanes beyond the last channel stay silent.

@@ -1,7 +1,5 @@
 use crate::Sample;
-use crate::channels::Channels;
 use crate::design::Section;
-use crate::real::Coefficients;
 
 /// A recursive filter of second order, in transposed direct form II.
 ///
@@ -46,7 +44,20 @@ impl<T: Sample> Biquad<T> {
     /// Filters one sample.
     #[weight(2.4)]
     pub fn fire(&mut self, x: T) -> T {
-        step(&self.section, x, &mut self.near, &mut self.far)
+        let Section { b: [b0, b1, b2], a: [a1, a2] } = self.section;
+        let y = x.scale_add(b0, self.near);
+        let mut near = y.scale_add(-a1, x.scale_add(b1, self.far));
+        let mut far = y.scale_add(-a2, x * b2);
+        // A branch, unlike a select, adds nothing to the chain from one sample to the next. Both
+        // halves of the state go together: clearing one alone can keep a resonance going.
+        if y.is_faint() {
+            core::hint::cold_path();
+            if near.is_faint() && far.is_faint() {
+                (near, far) = Default::default();
+            }
+        }
+        (self.near, self.far) = (near, far);
+        y
     }
 
     /// Puts the filter at rest.
@@ -54,27 +65,4 @@ impl<T: Sample> Biquad<T> {
     pub fn reset(&mut self) {
         *self = Self::new(self.section);
     }
-}
-
-/// The recursion, for any token.
-#[inline(always)]
-pub(crate) fn step<T: Channels>(
-    section: &impl Coefficients<T::Part>,
-    x: T,
-    near: &mut T,
-    far: &mut T,
-) -> T {
-    let ([b0, b1, b2], [a1, a2]) = section.coefficients();
-    let y = x.times_plus(b0, *near);
-    let mut next_near = y.times_plus(-a1, x.times_plus(b1, *far));
-    let mut next_far = y.times_plus(-a2, x.times(b2));
-    // A branch, unlike a select, adds nothing to the chain from one sample to the next. Both
-    // halves of the state go together: clearing one alone can keep a resonance going.
-    if y.has_faint_channel() {
-        core::hint::cold_path();
-        y.clear_faded(&mut next_near, &mut next_far);
-    }
-    *near = next_near;
-    *far = next_far;
-    y
 }

@@ -1,6 +1,6 @@
 //! Filters and resamplers.
 
-pub(crate) mod biquad;
+mod biquad;
 mod complex_fir;
 pub(crate) mod dc_blocker;
 #[cfg(feature = "std")]

@@ -1,6 +1,5 @@
 use crate::Real;
-use crate::filter::biquad::step;
-use crate::real::vectors;
+use crate::real::{Coefficients, vectors};
 
 /// [`Biquad`](crate::Biquad) for any [`Real`] token: a recursive filter of second order.
 ///
@@ -44,7 +43,19 @@ impl<T: Real> Biquad<T> {
     /// Filters one token.
     #[weight(2.4 * vectors::<T>())]
     pub fn fire(&mut self, x: T) -> T {
-        step(&self.section, x, &mut self.near.0, &mut self.far.0)
+        // The steps of the `Biquad` at the root, in the same order. Sharing one function with it
+        // makes a chain of complex biquads a seventh slower.
+        let ([b0, b1, b2], [a1, a2]) = self.section.coefficients();
+        let y = x.times_plus(b0, self.near.0);
+        let mut near = y.times_plus(-a1, x.times_plus(b1, self.far.0));
+        let mut far = y.times_plus(-a2, x * b2);
+        if y.has_faint_channel() {
+            core::hint::cold_path();
+            y.clear_faded(&mut near, &mut far);
+        }
+        self.near.0 = near;
+        self.far.0 = far;
+        y
     }
 
     /// Puts the filter at rest.

@@ -102,8 +102,8 @@ impl<T: Real, const UP: usize, const DOWN: usize> Resampler<T, UP, DOWN> {
                 }
                 newest = newest.saturating_sub(SEGMENT);
             }
-            for n in 0..COUNT {
-                y[n][output] = totals[n];
+            for (firing, total) in y.iter_mut().zip(totals) {
+                firing[output] = total;
             }
         }
     }
