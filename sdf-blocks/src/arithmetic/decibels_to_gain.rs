@@ -31,7 +31,7 @@ impl<T: Real> DecibelsToGain<T> {
 #[sdf_core::block]
 impl<T: Real> DecibelsToGain<T> {
     /// Converts one level.
-    #[weight(0.3 * words::<T>())]
+    #[weight(0.5 * words::<T>())]
     pub fn fire(&self, x: T) -> T {
         x.map_parts(Float::amplitude)
     }

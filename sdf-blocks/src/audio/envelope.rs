@@ -1,6 +1,6 @@
 use crate::Real;
-use crate::channels::Float;
 use crate::filter::one_pole::alpha_of;
+use crate::filter::slow_pole::clear_faint;
 use crate::real::vectors;
 
 /// An envelope follower: smooths the magnitude of its input, with one time constant while it rises
@@ -50,17 +50,23 @@ impl<T: Real> Envelope<T> {
 #[sdf_core::block]
 impl<T: Real> Envelope<T> {
     /// Follows one token.
-    #[weight(5.0 * vectors::<T>())]
+    #[weight(3.0 * vectors::<T>())]
     pub fn fire(&mut self, x: T) -> T {
         let levels = self.level.as_mut();
-        x.map_precisely(|channel, x| {
+        let mut y = x.map_precisely(|channel, x| {
             let level = levels[channel];
-            let alpha = if x.abs() > level { self.attack } else { self.release };
-            let moved = alpha * x.abs() + (1.0 - alpha) * level;
-            let next = if x.is_finite() { moved } else { level };
-            levels[channel] = if next.has_faded() { 0.0 } else { next };
+            // A sample that is not finite counts as silence with an endless release.
+            let if_finite = |value: f64| if x.is_finite() { value } else { 0.0 };
+            let magnitude = if_finite(x.abs());
+            let release = if_finite(self.release);
+            // Both ways are computed, so that neither waits for the comparison.
+            let risen = self.attack * magnitude + (1.0 - self.attack) * level;
+            let fallen = release * magnitude + (1.0 - release) * level;
+            levels[channel] = if magnitude > level { risen } else { fallen };
             levels[channel]
-        })
+        });
+        clear_faint(&mut y, levels);
+        y
     }
 
     /// Puts the level back to zero.

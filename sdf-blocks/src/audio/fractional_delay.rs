@@ -47,7 +47,7 @@ impl<T: Real> FractionalDelay<T> {
 #[sdf_core::block]
 impl<T: Real> FractionalDelay<T> {
     /// Delays `x`, which starts with the history, into `y`.
-    #[weight(4.0 * words::<T>())]
+    #[weight(7.0 * words::<T>())]
     pub fn fire(
         &self,
         #[rate(1)]

@@ -86,7 +86,7 @@ impl<T: Real> Svf<T> {
 #[sdf_core::block]
 impl<T: Real> Svf<T> {
     /// Filters one token.
-    #[weight(6.0 + 2.0 * words::<T>())]
+    #[weight(10.0 + 2.0 * words::<T>())]
     pub fn fire(&mut self, x: T, cutoff: T) -> T {
         let damping = self.damping;
         let [of_input, of_band, of_low] = match self.mode {
@@ -98,7 +98,8 @@ impl<T: Real> Svf<T> {
         };
         let bands = self.band.as_mut();
         let lows = self.low.as_mut();
-        x.map_precisely(
+        let mut any_faded = false;
+        let y = x.map_precisely(
             #[inline(always)]
             |channel, x| {
                 // Each integrator has the gain `rise / run`. Both outputs are solved for at once.
@@ -109,18 +110,26 @@ impl<T: Real> Svf<T> {
                 let band = run * run * scale * bands[channel] + across * drive;
                 let low = lows[channel] + across * bands[channel] + rise * rise * scale * drive;
 
-                let next_band = 2.0 * band - bands[channel];
-                let next_low = 2.0 * low - lows[channel];
-                // A steady input leaves only the band-pass state to fade, so that one may go alone.
-                bands[channel] = if next_band.abs() < NEGLIGIBLE { 0.0 } else { next_band };
-                lows[channel] = next_low;
-                if next_band.has_faded() & next_low.has_faded() {
-                    bands[channel] = 0.0;
-                    lows[channel] = 0.0;
-                }
+                bands[channel] = 2.0 * band - bands[channel];
+                lows[channel] = 2.0 * low - lows[channel];
+                any_faded |= bands[channel].has_faded();
                 of_input * x + of_band * band + of_low * low
             },
-        )
+        );
+        // A branch, unlike a select, adds nothing to the chain from one sample to the next.
+        if any_faded {
+            core::hint::cold_path();
+            for channel in 0..x.parts().len() {
+                if bands[channel].has_faded() && lows[channel].has_faded() {
+                    bands[channel] = 0.0;
+                    lows[channel] = 0.0;
+                } else if bands[channel].abs() < NEGLIGIBLE {
+                    // Under a steady input, only this half of the state fades.
+                    bands[channel] = 0.0;
+                }
+            }
+        }
+        y
     }
 
     /// Puts the filter at rest.

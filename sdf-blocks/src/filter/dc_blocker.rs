@@ -19,18 +19,20 @@ const SLOWEST_IN_F32: f32 = 0.9999;
 /// assert_eq!([8.0, 8.0, 8.0].map(|x| blocker.fire(x)), [8.0, 4.0, 2.0]);
 /// ```
 #[derive(Clone, Debug)]
-pub struct DcBlocker<T>(Blocking<T, f32, [f64; 2]>);
+pub struct DcBlocker<T> {
+    recursion: Blocking<T, f32, [f64; 2]>,
+}
 
 impl<T: Sample> DcBlocker<T> {
     /// Makes the filter with its pole a little below 1, such as 0.995.
     #[must_use]
     pub fn new(pole: f32) -> Self {
-        Self(Blocking::new(pole))
+        Self { recursion: Blocking::new(pole) }
     }
 
     /// Moves the pole. The output goes on from where it is.
     pub fn set_pole(&mut self, pole: f32) {
-        self.0.set_pole(pole);
+        self.recursion.set_pole(pole);
     }
 }
 
@@ -39,13 +41,13 @@ impl<T: Sample> DcBlocker<T> {
     /// Filters one sample.
     #[weight(1.2)]
     pub fn fire(&mut self, x: T) -> T {
-        self.0.step(x)
+        self.recursion.step(x)
     }
 
     /// Puts the filter at rest.
     #[reset]
     pub fn reset(&mut self) {
-        self.0.reset();
+        self.recursion.reset();
     }
 }
 

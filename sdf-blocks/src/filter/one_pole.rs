@@ -19,13 +19,15 @@ use crate::channels::{Channels, Float};
 /// assert_eq!([8.0, 8.0, 8.0].map(|x| smooth.fire(x)), [4.0, 6.0, 7.0]);
 /// ```
 #[derive(Clone, Debug)]
-pub struct OnePole<T>(Smoothing<T, f32, [f64; 2]>);
+pub struct OnePole<T> {
+    recursion: Smoothing<T, f32, [f64; 2]>,
+}
 
 impl<T: Sample> OnePole<T> {
     /// Makes the filter that moves by the fraction `alpha`, from 0 to 1, towards each sample.
     #[must_use]
     pub fn new(alpha: f32) -> Self {
-        Self(Smoothing::new(alpha))
+        Self { recursion: Smoothing::new(alpha) }
     }
 
     /// Makes the filter whose memory fades by a factor of e in this many samples.
@@ -36,7 +38,7 @@ impl<T: Sample> OnePole<T> {
 
     /// Changes `alpha`. The output goes on from where it is.
     pub fn set_alpha(&mut self, alpha: f32) {
-        self.0.set_alpha(alpha);
+        self.recursion.set_alpha(alpha);
     }
 
     /// Changes the time constant. The output goes on from where it is.
@@ -47,8 +49,8 @@ impl<T: Sample> OnePole<T> {
     /// Puts a filter that is at rest where a long run of `x` would have left it.
     #[inline]
     pub(crate) fn start_at(&mut self, x: T) {
-        if self.0.y.is_faint() {
-            self.0.set_output(x);
+        if self.recursion.y.is_faint() {
+            self.recursion.set_output(x);
         }
     }
 }
@@ -58,13 +60,13 @@ impl<T: Sample> OnePole<T> {
     /// Filters one sample.
     #[weight(1.7)]
     pub fn fire(&mut self, x: T) -> T {
-        self.0.step(x)
+        self.recursion.step(x)
     }
 
     /// Puts the filter at rest.
     #[reset]
     pub fn reset(&mut self) {
-        self.0.set_output(T::default());
+        self.recursion.set_output(T::default());
     }
 }
 

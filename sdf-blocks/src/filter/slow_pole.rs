@@ -50,13 +50,7 @@ impl<Precise: Copy + AsMut<[f64]>> SlowPole<Precise> {
             state[part] = x * self.gain + state[part] * self.pole;
             state[part]
         });
-        if y.has_faint_channel() {
-            core::hint::cold_path();
-            for (part, state) in state.iter_mut().enumerate() {
-                *state = if y.is_faint_at(part) { 0.0 } else { *state };
-            }
-            y.clear_faint();
-        }
+        clear_faint(&mut y, state);
         y
     }
 }
@@ -68,5 +62,17 @@ impl SlowPole {
         let y = f64::from(x) * self.gain + self.y[0] * self.pole;
         self.y[0] = if y > f64::from(floor) { y } else { floor.into() };
         self.y[0] as f32
+    }
+}
+
+/// Makes each faint channel of `y` zero, and also the `state` that it was rounded from.
+#[inline(always)]
+pub(crate) fn clear_faint<T: Channels>(y: &mut T, state: &mut [f64]) {
+    if y.has_faint_channel() {
+        core::hint::cold_path();
+        for (part, state) in state.iter_mut().enumerate() {
+            *state = if y.is_faint_at(part) { 0.0 } else { *state };
+        }
+        y.clear_faint();
     }
 }

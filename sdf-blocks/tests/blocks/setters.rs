@@ -27,17 +27,16 @@ fn check_new_taps<B: Clone, Out: Token>(
 ) {
     let both = [noise::<f32>(2, len), symmetric(len)];
     let too_many = vec![1.0; len + 1];
-    for [old, new] in [[&both[0], &both[1]], [&both[1], &both[0]]] {
-        let mut filter = make(old).clone();
-        without_heap(|| {
-            set_taps(&mut filter, new).unwrap();
-            set_taps(&mut filter, &too_many).unwrap_err();
-        });
-        let fresh = make(new);
-        at_each_level(|_| {
-            assert_same_bits(&run(&mut filter.clone()), &run(&mut fresh.clone()), "new taps")
-        });
-    }
+    at_each_level(|_| {
+        for [old, new] in [[&both[0], &both[1]], [&both[1], &both[0]]] {
+            let mut filter = make(old).clone();
+            without_heap(|| {
+                set_taps(&mut filter, new).unwrap();
+                set_taps(&mut filter, &too_many).unwrap_err();
+            });
+            assert_same_bits(&run(&mut filter), &run(&mut make(new)), "new taps");
+        }
+    });
 }
 
 /// The outputs of a call of one firing, which has a path of its own, and of a longer call.
