@@ -50,6 +50,7 @@ sdf_core::sdf_graph! {
         x -> combs[..] -> sum[..] -> diffuse -> y;
     }
 
+    /// From one channel to the echoes on two.
     pub graph Reverb(rate: f64) {
         input x: f32;
         #[ports(2)]

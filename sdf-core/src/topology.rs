@@ -117,7 +117,7 @@ pub struct Options {
 /// In between, each loop is contiguous, and only edges inside a loop point backwards.
 ///
 /// The macro cannot count the elements of an array, so it writes one node for all of them.
-/// [`crate::expand`] makes a topology of single nodes and edges from that, for the analysis.
+/// The module `expand` makes a topology of single nodes and edges from that, for the analysis.
 #[derive(Clone, Copy)]
 pub struct Topology<'a> {
     /// The name and the schedule.

@@ -3,7 +3,7 @@
 //! Each figure is from the best of many runs, with all sides taken in turn.
 
 #[path = "../../examples/reverb.rs"]
-#[allow(dead_code, missing_docs, reason = "only its graph is timed")]
+#[allow(dead_code, reason = "only its graph is timed")]
 mod example;
 
 use std::{array, hint::black_box, path::Path, process::Command, time::Instant};

@@ -10,7 +10,8 @@ use crate::real::vectors;
 /// finite, and once it has faded below 2^-95 it is exactly zero.
 ///
 /// - **Rates:** 1 in, 1 out. Stateful.
-/// - **Delay:** none.
+/// - **Delay:** none. It marks a side chain, which `Graph::group_delay` leaves out if the signal has
+///   another way.
 /// - **Gain:** a steady magnitude gives that magnitude.
 ///
 /// ```
@@ -50,6 +51,7 @@ impl<T: Real> Envelope<T> {
 #[sdf_core::block]
 impl<T: Real> Envelope<T> {
     /// Follows one token.
+    #[group_delay(f64::INFINITY)]
     #[weight(3.0 * vectors::<T>())]
     pub fn fire(&mut self, x: T) -> T {
         let levels = self.level.as_mut();

@@ -1,5 +1,6 @@
 use super::partitions::{Partitions, TICK};
 use crate::Fir;
+use crate::filter::taps::Extent;
 
 type Short = Partitions<{ 2 * TICK }>;
 type Medium = Partitions<1024>;
@@ -63,7 +64,7 @@ impl Convolver {
             input: [0.0; 2 * TICK],
             tail: [0.0; TICK],
             filled: 0,
-            delay: delay(taps),
+            delay: Extent::of(taps, Into::into).delay,
         }
     }
 
@@ -113,19 +114,5 @@ impl Convolver {
         self.input.fill(0.0);
         self.tail.fill(0.0);
         self.filled = 0;
-    }
-}
-
-/// The middle of taps that are symmetric or antisymmetric, and otherwise the first of the largest.
-fn delay(taps: &[f32]) -> f64 {
-    let largest = taps.iter().fold(0.0, |largest, tap| tap.abs().max(largest));
-    let is_mirrored = |sign: f32| {
-        let mut pairs = taps.iter().zip(taps.iter().rev());
-        pairs.all(|(tap, image)| (tap - sign * image).abs() <= 1e-5 * largest)
-    };
-    if is_mirrored(1.0) || is_mirrored(-1.0) {
-        taps.len().saturating_sub(1) as f64 / 2.0
-    } else {
-        taps.iter().position(|tap| tap.abs() == largest).unwrap_or(0) as f64
     }
 }

@@ -96,10 +96,8 @@ sdf_graph! {
         let level: Decibels = Decibels::new();
         fn curve(level: f32) -> f32 { (-0.75 * (level + 20.0)).min(0.0) }
         let gain: DecibelsToGain = DecibelsToGain::new();
-        // The side chain is as late as the signal, since the quickest way is what a graph reports.
-        let hold: MovingAverage<f32> = MovingAverage::new(2 * ahead + 1);
         let apply: Multiply<f32> = Multiply::new();
-        x -> envelope -> power -> level -> curve -> gain -> hold -> apply.a;
+        x -> envelope -> power -> level -> curve -> gain -> apply.a;
         x -> delay(ahead) -> apply.b;
         apply -> y;
     }

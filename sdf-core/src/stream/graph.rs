@@ -146,7 +146,8 @@ pub unsafe trait Graph {
     ///
     /// It adds up the delays on edges and what blocks state with `#[group_delay(..)]`, through nested
     /// graphs too. Both ends may be blocks, whose own delays are then left out. The name of an array
-    /// stands for all its elements, and `x[1]` for one.
+    /// stands for all its elements, and `x[1]` for one. A block that states `f64::INFINITY`, as the
+    /// detector in a side chain does, lies on a way that counts only if there is no other.
     ///
     /// ```
     /// use sdf_core::Graph;

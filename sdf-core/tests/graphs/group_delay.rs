@@ -37,6 +37,19 @@ sdf_graph! {
         x -> up -> smooth -> delay(pad) -> down -> y;
     }
 
+    graph Ducker {
+        input x: f32;
+        output y: f32;
+        output meter: f32;
+        #[group_delay(f64::INFINITY)]
+        fn detect(x: f32) -> f32 { x.abs() }
+        fn duck(x: f32, level: f32) -> f32 { x / (1.0 + level) }
+        x -> detect -> duck.level;
+        x -> delay(12) -> duck.x;
+        duck -> y;
+        detect -> delay(2) -> meter;
+    }
+
     graph Late {
         #[ports(2)]
         input x: f32;
@@ -86,6 +99,15 @@ fn it_takes_the_quickest_path_through_nested_graphs() {
     assert_eq!(graph.group_delay("x", "y"), peak(&stream!(Rack::new(), impulse(), 7)));
     graph.blocks_mut().wait.by = 2;
     assert_eq!(graph.group_delay("x", "y"), peak(&stream!(graph, impulse(), 7)));
+}
+
+#[test]
+fn a_side_chain_counts_only_where_there_is_no_other_way() {
+    let mut graph = Ducker::new();
+    let (mut y, mut meter) = ([0.0; 100], [0.0; 100]);
+    graph.process(&impulse(), (&mut y, &mut meter)).unwrap();
+    assert_eq!(graph.group_delay("x", "y"), peak(&y));
+    assert_eq!(graph.group_delay("x", "meter"), peak(&meter));
 }
 
 #[test]
