@@ -216,8 +216,8 @@ pub mod __private {
         plan::{Compiled, Tables, is_refused},
         run::fused::Inlined,
         stream::{
-            Delays, Graph, Instance, Join, Nesting, Spans, delay_length, delay_values, graph_info,
-            inlined, terminal_port,
+            Delays, Graph, Instance, Join, Nesting, Spans, counted, delay_length, delay_values,
+            graph_info, inlined, terminal_port,
         },
         topology::{EdgeSpec, Elements, End, Kind, NoBlock, NodeSpec, Options, Pick, Topology},
     };

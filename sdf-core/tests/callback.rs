@@ -79,8 +79,10 @@ fn while_another_thread_turns_knobs() {
         let knobs = thread::spawn(move || {
             for turn in 0..TURNS {
                 let mut gains = vec![turn as f32; 2];
+                let mut voice = Voice::new(3 + turn as usize);
                 let change = move |blocks: &mut <PlugIn as Graph>::Blocks| {
                     mem::swap(&mut blocks.mix.gains, &mut gains);
+                    mem::swap(&mut blocks.voices[1], &mut voice);
                     blocks.mix.turns += 1;
                 };
                 remote.update(change).unwrap();
@@ -102,5 +104,11 @@ fn while_another_thread_turns_knobs() {
         }
         assert_eq!(CALLS.get() - before, 0, "{schedule}");
         knobs.join().unwrap();
+
+        graph.handle().stop();
+        graph.process([&x; 2], &mut y).unwrap_err();
+        let before = CALLS.get();
+        graph.reset();
+        assert_eq!(CALLS.get() - before, 0, "{schedule}, after a stop");
     }
 }

@@ -42,13 +42,14 @@ impl<T: Real> Smoother<T> {
     }
 
     /// Glides to `target` from where it is. The present target again changes nothing, so this may be
-    /// called in every callback. A target that is not finite is ignored.
+    /// called in every callback. A target that is not finite is ignored, and over a distance that is
+    /// not finite the knob jumps.
     pub fn set_target(&mut self, target: T) {
-        let is_finite = target.parts().iter().all(|&part| f64::is_finite(part.into()));
-        if is_finite && target != self.target {
+        let is_finite = |token: T| token.parts().iter().all(|&part| f64::is_finite(part.into()));
+        if is_finite(target) && target != self.target {
             self.distance = self.value() - target;
             self.target = target;
-            self.remaining = self.duration.max(1);
+            self.remaining = if is_finite(self.distance) { self.duration.max(1) } else { 1 };
             self.step = 1.0 / self.remaining as f64;
         }
     }

@@ -261,3 +261,12 @@ fn panning_keeps_the_power() {
             .against(1e-7, |x| x.iter().flat_map(|x| [x * left, x * right]).collect());
     }
 }
+
+#[test]
+fn a_smoother_jumps_where_it_cannot_glide() {
+    for (from, to) in [(f32::NAN, 1.0), (3e38, -3e38)] {
+        let mut knob: Smoother = Smoother::new(from, 4);
+        knob.set_target(to);
+        assert_eq!([(); 2].map(|()| knob.fire()), [to; 2]);
+    }
+}

@@ -21,7 +21,7 @@ use crate::{
 /// Blocks and feedback loops in a group. More would only run out of registers.
 const LINKS: usize = 16;
 /// Calls of blocks in a group, those in nested graphs included, unless one feedback loop has more.
-const GROUP_CALLS: usize = 128;
+const GROUP_CALLS: usize = 32;
 /// Stateless blocks that may sit between the stateful ones of a group.
 const BRIDGE: usize = 2;
 /// Tokens that a port may move in a round, outside feedback loops. With more, a block's own loop does as well.

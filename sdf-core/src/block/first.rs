@@ -1,6 +1,10 @@
 //! The first value of an inline block's state, kept for `reset`.
 
-use alloc::boxed::Box;
+use alloc::{
+    boxed::Box,
+    collections::{BTreeMap, LinkedList, VecDeque},
+    vec::Vec,
+};
 use core::marker::PhantomData;
 
 /// A copy of the value, if its type allows one. It lies on the heap, away from the state in use.
@@ -32,10 +36,34 @@ impl<T: Clone> Keep<T> {
     }
 }
 
-/// What [`Keep`] falls back on for the other types. Such a block cannot be reset.
+#[expect(drop_bounds, reason = "the question is whether the type itself has a `Drop`")]
+impl<T: Drop> Keep<T> {
+    /// The type has a destructor of its own.
+    pub const HAS_DROP: bool = true;
+}
+
+/// Types whose destructor only drops their contents and frees their memory.
+pub trait Container {}
+
+impl<T: ?Sized> Container for Box<T> {}
+impl<T> Container for Vec<T> {}
+impl<T> Container for VecDeque<T> {}
+impl<T> Container for LinkedList<T> {}
+impl<K, V> Container for BTreeMap<K, V> {}
+
+impl<T: Container> Keep<T> {
+    /// It is one.
+    pub const IS_CONTAINER: bool = true;
+}
+
+/// What [`Keep`] falls back on for the other types.
 pub trait NotKept<T> {
     /// It is not.
     const KEPT: bool = false;
+    /// It has none.
+    const HAS_DROP: bool = false;
+    /// It is none.
+    const IS_CONTAINER: bool = false;
 
     /// Copies nothing.
     fn keep(_: &T) -> First<T> {

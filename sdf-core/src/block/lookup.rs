@@ -25,6 +25,19 @@ impl<T> Returns for fn(&'static ()) -> T {
     type Token = T;
 }
 
+/// The parts of an array's type.
+pub trait BlockArray {
+    /// The type of its elements.
+    type Element;
+    /// How many there are.
+    const LEN: usize;
+}
+
+impl<B, const N: usize> BlockArray for [B; N] {
+    type Element = B;
+    const LEN: usize = N;
+}
+
 /// Picks the one port on a side.
 pub struct Only;
 /// Picks a port by its number.

@@ -98,6 +98,8 @@ pub unsafe trait Block: Sized {
 pub enum Message {
     /// To a nested graph: a parent runs it from now on. It refuses if its own stream is over.
     Nest,
+    /// The same from a parent that is being made, when it may free what it no longer needs.
+    NestInNew,
     /// To a nested graph: a call of the parent has failed.
     Poison,
     /// The stream has ended.

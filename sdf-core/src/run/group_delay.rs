@@ -21,6 +21,10 @@ impl Runner<'_> {
     /// See [`Graph::group_delay`](crate::Graph::group_delay).
     pub fn group_delay(&self, from: &str, to: &str) -> f64 {
         let plan = &self.program.plan;
+        for name in [from, to] {
+            let is_known = self.nodes.iter().any(|node| node.spec.is_named(name));
+            assert!(is_known, "the graph has no block, input or output named `{name}`");
+        }
         let start = &self.nodes[plan.find(from)];
         if plan.find(from) == plan.find(to) {
             return 0.0;

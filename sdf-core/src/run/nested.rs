@@ -46,14 +46,14 @@ impl Runner<'_> {
     ///
     /// # Errors
     /// If the stream of one of them is over.
-    pub fn adopt_nested(&self, lead: u64) -> Result<(), Error> {
+    pub fn adopt_nested(&self, message: Message, lead: u64) -> Result<(), Error> {
         for (node, own) in self.nodes.iter().enumerate() {
             if own.spec.info.nested().is_some() {
-                self.tell(node, Message::Nest)?;
+                self.tell(node, message)?;
                 let lead = lead.saturating_mul(own.repetitions);
                 let adopted = self.with_nested(node, Io::NONE, |inner, frame| {
                     inner.make_room_to_read_ahead(frame, lead.max(inner.program.plan.batch()));
-                    inner.adopt_nested(lead)
+                    inner.adopt_nested(message, lead)
                 });
                 adopted.map_err(|error| error.inside(own.spec.name))?;
             }

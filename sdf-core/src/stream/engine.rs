@@ -20,10 +20,11 @@ use crate::{
 /// A first frame that must be copied is cut to about this part, since later ones are read in place.
 const LEAD_IN_SHARE: u64 = 16;
 
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum State {
     Running,
-    /// The stream is over, and `finish` has yet to collect this report.
-    Ended(Box<Report>),
+    /// The stream is over, and `finish` has yet to collect its report.
+    Ended,
     Finished,
     /// A call is under way, or one failed or unwound.
     Poisoned,
@@ -35,6 +36,8 @@ pub(crate) struct Stream {
     /// whenever there is anything else to see to.
     pub(super) short: usize,
     pub(super) state: State,
+    /// That of a stream which has ended inside a call. A reset leaves it, so as to free nothing.
+    pub(super) report: Option<Box<Report>>,
     pub(super) iterations: u64,
     /// Whether the user has had the blocks since their needs were last checked.
     pub(super) touched: bool,
@@ -52,6 +55,7 @@ impl Stream {
         Self {
             short: 0,
             state: State::Running,
+            report: None,
             iterations: 0,
             touched: true,
             is_nested: true,
@@ -66,7 +70,7 @@ impl Stream {
     pub(super) fn check_running(&self) -> Result<(), Error> {
         match self.state {
             State::Running => Ok(()),
-            State::Ended(_) | State::Finished => Err(Error::new(
+            State::Ended | State::Finished => Err(Error::new(
                 ErrorKind::Finished,
                 "the stream has ended; reset the graph or make a new one",
             )),
@@ -171,11 +175,22 @@ impl Engine<'_> {
             self.plan_for_cores();
         }
         let Parts { runner, frame, .. } = self.lend(Io::NONE);
-        // The first call tries again, and then reports what is wrong.
-        drop(runner.adopt_nested(1));
+        let adopted = runner.adopt_nested(Message::NestInNew, 1);
         *frame = Frame::new(&runner);
+        let is_sound = adopted.is_ok() && frame.check_needs(&runner).is_ok();
         if !is_nested {
             self.equip();
+        }
+        self.begin(is_sound);
+    }
+
+    /// Readies a stream, so that its first call costs no more than any other. Unless the blocks are
+    /// known to be sound, that call checks them and reports what is wrong.
+    pub(super) fn begin(&mut self, is_sound: bool) {
+        self.stream.state = State::Running;
+        self.stream.touched = self.stream.is_nested || !is_sound;
+        if !self.stream.touched {
+            self.leave();
         }
     }
 
@@ -216,11 +231,14 @@ impl Engine<'_> {
         match message {
             Message::Poison => self.stream.state = State::Poisoned,
             Message::Finish => self.stream.state = State::Finished,
-            Message::Nest => {
+            Message::Nest | Message::NestInNew => {
                 self.stream.check_running()?;
+                self.run_updates();
                 self.stream.is_nested = true;
                 self.stream.touched = true;
-                self.stream.staging.take_if(|staging| !staging.has_waiting());
+                if message == Message::NestInNew && !self.has_waiting() {
+                    self.stream.staging = None;
+                }
                 #[cfg(feature = "std")]
                 drop(self.stream.threads.take());
                 self.stream.signals.mailbox.set_closed(true);
@@ -270,7 +288,7 @@ impl Engine<'_> {
         self.run_updates();
         if self.stream.touched {
             let Parts { runner, frame, .. } = self.lend(Io::NONE);
-            runner.adopt_nested(1)?;
+            runner.adopt_nested(Message::Nest, 1)?;
             frame.check_needs(&runner)?;
             if self.stream.is_nested {
                 self.take_up_plan();
@@ -381,7 +399,8 @@ impl Engine<'_> {
         }
         match self.conclude(end, &|input| unused[input]) {
             Ok(report) => {
-                self.stream.state = State::Ended(Box::new(report));
+                self.stream.report = Some(Box::new(report));
+                self.stream.state = State::Ended;
                 Error::new(ErrorKind::Ended, text)
             }
             Err(error) => error,

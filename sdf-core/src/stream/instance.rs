@@ -129,8 +129,7 @@ impl<G: Graph> Instance<G> {
     ) -> Result<(), Error> {
         let stream = &mut self.stream;
         let short = core::mem::take(&mut stream.short);
-        // The state is `Running`, which needs no drop.
-        core::mem::forget(core::mem::replace(&mut stream.state, State::Poisoned));
+        stream.state = State::Poisoned;
         let blocks = (&raw mut self.blocks).cast();
         // SAFETY: the loop, the blocks and the frame are this graph's, and the caller vouches for the slices.
         unsafe {
@@ -139,7 +138,7 @@ impl<G: Graph> Instance<G> {
         stream.iterations += iterations as u64;
         stream.signals.set_iterations(stream.iterations);
         after();
-        core::mem::forget(core::mem::replace(&mut stream.state, State::Running));
+        stream.state = State::Running;
         stream.short = short;
         Ok(())
     }

@@ -20,4 +20,4 @@ pub use graph::Graph;
 pub use instance::Instance;
 pub use nesting::{Nesting, graph_info, inlined, terminal_port};
 pub use remote::Remote;
-pub use terminals::{Join, Spans};
+pub use terminals::{Join, Spans, counted};

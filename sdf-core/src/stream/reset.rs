@@ -3,7 +3,7 @@
 use super::engine::{Engine, Parts, State};
 use crate::{
     analysis::{Part::Text, Refusal, Site},
-    block::Reset,
+    block::{Message, Reset},
     plan::Plan,
     run::{Frame, Io, fused::Planned},
 };
@@ -57,8 +57,7 @@ impl Engine<'_> {
         let has_buffers = true;
         let Parts { runner, frame, .. } = self.lend(Io::NONE);
         runner.reset_blocks();
-        // The first call tries again, and then reports what is wrong.
-        drop(runner.adopt_nested(1));
+        let adopted = runner.adopt_nested(Message::Nest, 1);
         if has_buffers && frame.check_needs(&runner).is_ok() {
             frame.restart(&runner.program.plan);
         } else {
@@ -72,7 +71,6 @@ impl Engine<'_> {
 
         self.stream.iterations = 0;
         self.stream.signals.restart();
-        self.stream.touched = true;
-        self.stream.state = State::Running;
+        self.begin(adopted.is_ok());
     }
 }

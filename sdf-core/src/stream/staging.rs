@@ -3,7 +3,6 @@
 #![allow(unsafe_code)]
 
 use alloc::{vec, vec::Vec};
-use core::mem;
 
 use super::engine::{Engine, Parts, State, terminals};
 use crate::{
@@ -219,9 +218,11 @@ impl Engine<'_> {
     }
 
     pub fn finish(&mut self, deliver: Deliver<'_>) -> Result<Report, Error> {
-        match mem::replace(&mut self.stream.state, State::Finished) {
-            State::Ended(report) => return Ok(*report),
-            state => self.stream.state = state,
+        if self.stream.state == State::Ended
+            && let Some(report) = self.stream.report.take()
+        {
+            self.stream.state = State::Finished;
+            return Ok(*report);
         }
         self.enter()?;
         if self.plan().summary().inputs == 0 {

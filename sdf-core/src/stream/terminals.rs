@@ -4,6 +4,7 @@
 
 use core::slice;
 
+use super::Graph;
 use crate::{block::Span, plan::Plan, topology::Topology};
 
 /// Spans that lie in a row. Their number can be a sum of generic lengths, which that of an array cannot.
@@ -28,6 +29,13 @@ pub struct Join<const N: usize, Rest>(pub [Span; N], pub Rest);
 unsafe impl Spans for () {}
 // SAFETY: the fields lie in order, and neither is aligned more strictly than a span.
 unsafe impl<const N: usize, Rest: Spans> Spans for Join<N, Rest> {}
+
+/// An array for the input or output that is node `NODE` of `G`. If it has another length, the build fails.
+#[inline(always)]
+pub fn counted<G: Graph, const NODE: usize, T, const N: usize>(array: [T; N]) -> [T; N] {
+    const { assert!(N == G::TOPOLOGY.nodes[NODE].count(), "`#[ports(..)]` must always give one number") };
+    array
+}
 
 /// An input or output as written.
 #[derive(Clone, Copy)]

@@ -76,11 +76,27 @@ sdf_graph! {
         x -> send;
     }
 
+    graph Tells(farewell: Farewell) {
+        input x: u32;
+        fn hold(_x: u32, _farewell: &mut Farewell = farewell) {}
+        x -> hold;
+    }
+
     graph Holds<B: sdf_core::Filter<u32, u32>>(inner: B) {
         input x: u32;
         output y: u32;
         let inner: B = inner;
         x -> inner -> y;
+    }
+}
+
+/// Sends when it is dropped.
+#[derive(Clone, Debug)]
+struct Farewell(Sender<u32>);
+
+impl Drop for Farewell {
+    fn drop(&mut self) {
+        self.0.send(1).unwrap();
     }
 }
 
@@ -197,6 +213,14 @@ fn no_copy_of_a_sender_keeps_its_channel_open() {
     assert_eq!(receiver.try_recv(), Ok(5));
     assert_eq!(receiver.try_recv(), Err(mpsc::TryRecvError::Disconnected));
     const { assert!(!Closes::CAN_RESET) };
+}
+
+#[test]
+fn state_with_a_destructor_is_dropped_once() {
+    let (sender, receiver) = mpsc::channel();
+    drop(Tells::new(Farewell(sender)));
+    assert_eq!(receiver.iter().count(), 1);
+    const { assert!(!Tells::CAN_RESET) };
 }
 
 #[test]

@@ -28,6 +28,14 @@ sdf_graph! {
         x -> delay(taps.len() / 2) -> dry;
     }
 
+    graph Padded(mut taps: Vec<f32>) {
+        input x: f32;
+        output y: f32;
+        let mut pad = || taps.push(0.0);
+        let () = pad();
+        x -> delay(taps.len()) -> y;
+    }
+
     graph Shadowed(gain: f32) {
         input x: f32;
         output y: f32;
@@ -80,6 +88,7 @@ fn values_feed_blocks_and_delays_and_may_fail() {
     Parsed::new("5", 1.0).unwrap().process(&x, (&mut wet, &mut dry)).unwrap();
     assert_eq!(wet[..], convolve(&x, &[1.0, 0.5, 0.5, 0.5, 0.5], 1));
     assert_eq!((&dry[..2], &dry[2..]), (&[0.0; 2][..], &x[..48]));
+    assert_eq!(Padded::new(vec![1.0]).group_delay("x", "y"), 2.0);
     assert_eq!(stream!(Shadowed::new(1.5), [1.0, 2.0, 3.0, 4.0], 3), [0.0, 0.0, 3.0, 6.0]);
 }
 

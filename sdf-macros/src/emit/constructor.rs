@@ -1,4 +1,4 @@
-//! The struct of blocks, and `new`.
+//! `new`.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -6,23 +6,6 @@ use syn::Ident;
 
 use super::{Context, delays, inline, is_lint, local};
 use crate::ast::{Block, Body, Value};
-
-pub fn blocks_struct(context: &Context<'_>) -> TokenStream {
-    let fields = context.blocks().map(|(_, block)| {
-        let (name, ty) = (&block.name, context.block_type(block));
-        let docs = block.attrs.iter().filter(|attr| attr.path().is_ident("doc"));
-        match context.is_flattened(block) {
-            true => quote!(#(#docs)* pub #name: <#ty as __sdf::Graph>::Blocks),
-            false => quote!(#(#docs)* pub #name: #ty),
-        }
-    });
-    let (generics, marker) = (&context.graph.generics, context.marker());
-    let where_clause = &generics.where_clause;
-    quote! {
-        #[allow(dead_code, missing_docs, missing_debug_implementations, missing_copy_implementations, non_snake_case, clippy::all, clippy::pedantic)]
-        pub struct __Blocks #generics #where_clause { #(#fields,)* #marker }
-    }
-}
 
 pub fn constructor(context: &Context<'_>) -> TokenStream {
     let graph = context.graph;

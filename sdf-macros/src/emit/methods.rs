@@ -2,29 +2,52 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use syn::Expr;
 
 use super::{Context, local, quiet, table::with_static};
 use crate::ast::{Body, Terminal, text};
 
 /// The inputs or the outputs, as one argument: a slice or an array of slices, or a tuple of those
 /// unless there is one.
-struct Slices<'a>(&'a [Terminal]);
+struct Slices<'a> {
+    terminals: &'a [Terminal],
+    /// The node of the first.
+    first: usize,
+}
 
 impl Slices<'_> {
-    fn gather(&self, each: impl Fn(&Terminal) -> TokenStream) -> TokenStream {
-        let parts = self.0.iter().map(each);
-        if self.0.len() == 1 { parts.collect() } else { quote!((#(#parts),*)) }
+    fn gather(&self, parts: Vec<TokenStream>) -> TokenStream {
+        if parts.len() == 1 { quote!(#(#parts)*) } else { quote!((#(#parts),*)) }
+    }
+
+    /// For each, what `single` or `array` makes of its number and its token type. An array is checked
+    /// to be as long as the topology says, since its length is pasted more than once.
+    fn each(
+        &self,
+        context: &Context<'_>,
+        single: impl Fn(usize, &TokenStream) -> TokenStream,
+        array: impl Fn(usize, &TokenStream, &Expr) -> TokenStream,
+    ) -> Vec<TokenStream> {
+        let part = |(index, terminal): (usize, &Terminal)| {
+            let token = context.terminals.name(&quote!(Self), &terminal.token);
+            let Some(ports) = &terminal.ports else { return single(index, &token) };
+            let node = self.first + index;
+            let array = array(index, &token, ports);
+            quote!(__sdf::counted::<Self, #node, _, _>(#array))
+        };
+        self.terminals.iter().enumerate().map(part).collect()
     }
 
     /// The type of the argument. `reference` is `&` or `&mut`.
     fn ty(&self, reference: &TokenStream) -> TokenStream {
-        self.gather(|Terminal { token, ports, .. }| {
+        let part = |Terminal { token, ports, .. }: &Terminal| {
             let token = with_static(token);
             match ports {
                 Some(ports) => quote!([#reference [#token]; #ports]),
                 None => quote!(#reference [#token]),
             }
-        })
+        };
+        self.gather(self.terminals.iter().map(part).collect())
     }
 
     /// An array of spans for each part of `argument`.
@@ -34,42 +57,40 @@ impl Slices<'_> {
         argument: &TokenStream,
         how: &TokenStream,
     ) -> Vec<TokenStream> {
-        let spans = |(index, terminal): (usize, &Terminal)| {
-            let token = context.terminals.name(&quote!(Self), &terminal.token);
-            let member = (self.0.len() > 1).then(|| syn::Index::from(index)).into_iter();
-            let part = quote!(#argument #(.#member)*);
-            match terminal.ports {
-                Some(_) => quote!(#part.map(__sdf::Span::#how::<#token>)),
-                None => quote!([__sdf::Span::#how::<#token>(#part)]),
-            }
+        let part = |index: usize| {
+            let member = (self.terminals.len() > 1).then(|| syn::Index::from(index)).into_iter();
+            quote!(#argument #(.#member)*)
         };
-        self.0.iter().enumerate().map(spans).collect()
+        let single = |index, token: &TokenStream| {
+            let part = part(index);
+            quote!([__sdf::Span::#how::<#token>(#part)])
+        };
+        self.each(context, single, |index, token, _| {
+            let part = part(index);
+            quote!(#part.map(__sdf::Span::#how::<#token>))
+        })
     }
 
     /// Likewise with no tokens.
-    fn empty(&self) -> Vec<TokenStream> {
-        let counts =
-            self.0.iter().map(|it| it.ports.as_ref().map_or(quote!(1), |ports| quote!(#ports)));
-        counts.map(|count| quote!([__sdf::Span::EMPTY; #count])).collect()
+    fn empty(&self, context: &Context<'_>) -> Vec<TokenStream> {
+        let span = quote!(__sdf::Span::EMPTY);
+        self.each(context, |_, _| quote!([#span]), |_, _, ports| quote!([#span; #ports]))
     }
 
     /// The argument again, from the slice of spans `lent`.
     fn take_back(&self, context: &Context<'_>, lent: &syn::Ident) -> TokenStream {
         let spans = local("spans");
-        let slices = self.gather(|terminal| {
-            let token = context.terminals.name(&quote!(Self), &terminal.token);
-            let next = quote!(unsafe { __sdf::Span::next::<#token>(#spans) });
-            match terminal.ports {
-                Some(_) => quote!(::core::array::from_fn(|_| #next)),
-                None => next,
-            }
-        });
+        let next = |_, token: &TokenStream| quote!(unsafe { __sdf::Span::next::<#token>(#spans) });
+        let slices = self.gather(self.each(context, next, |index, token, _| {
+            let next = next(index, token);
+            quote!(::core::array::from_fn(|_| #next))
+        }));
         quote!({ let #spans = &mut { #lent }; #slices })
     }
 
     /// A list for the docs, with the user's own doc comments.
     fn docs(&self, title: &str) -> TokenStream {
-        let items = self.0.iter().map(|Terminal { name, docs, .. }| {
+        let items = self.terminals.iter().map(|Terminal { name, docs, .. }| {
             let line = format!(" {title} `{}`.", text(name));
             quote!(#[doc = ""] #[doc = #line] #(#docs)*)
         });
@@ -104,7 +125,9 @@ fn is_doc_text(attr: &syn::Attribute) -> bool {
 
 pub fn methods(context: &Context<'_>) -> TokenStream {
     let (graph, core, quiet) = (context.graph, context.core, quiet());
-    let (inputs, outputs) = (Slices(&graph.inputs), Slices(&graph.outputs));
+    let inputs = Slices { terminals: &graph.inputs, first: 0 };
+    let first_output = context.flat.nodes.len() - graph.outputs.len();
+    let outputs = Slices { terminals: &graph.outputs, first: first_output };
     let result = |ok: TokenStream| quote!(::core::result::Result<#ok, #core::Error>);
     let (done, report) = (result(quote!(())), result(quote!(#core::Report)));
 
@@ -121,7 +144,7 @@ pub fn methods(context: &Context<'_>) -> TokenStream {
         arrays.rfold(quote!(()), |rest, spans| quote!(__sdf::Join(#spans, #rest)))
     };
     let all_spans = with_inputs(outputs.lend(context, &quote!(outputs), &quote!(output)));
-    let input_spans = with_inputs(outputs.empty());
+    let input_spans = with_inputs(outputs.empty(context));
     let input_count = graph.inputs.len();
     let count = input_count + graph.outputs.len();
     let (input_docs, output_docs) = (inputs.docs("Input"), outputs.docs("Output"));

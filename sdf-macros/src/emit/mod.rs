@@ -5,6 +5,7 @@ mod analysis;
 mod block;
 mod constructor;
 mod delays;
+mod fields;
 mod firing;
 mod inline;
 mod keys;
@@ -21,7 +22,7 @@ use syn::{Attribute, Generics, Ident, ImplItem, parse_quote};
 
 use self::table::Table;
 use crate::{
-    ast::{Block, Body, Graph, LibraryBlock, Role},
+    ast::{Block, Graph, LibraryBlock, Role},
     resolve::Flat,
 };
 
@@ -51,15 +52,13 @@ impl Context<'_> {
     }
 
     fn block_type(&self, block: &Block) -> TokenStream {
-        match &block.body {
-            Body::Let { ty, .. } => quote!(#ty),
-            Body::Inline(_) => self.applied(&Self::inline_name(block)),
-        }
+        fields::block_type(self, block)
     }
 
     /// The type of a block, or that of the elements of an array.
     fn element_type(&self, block: &Block) -> TokenStream {
-        block.array().map_or_else(|| self.block_type(block), |(element, _)| quote!(#element))
+        let ty = self.block_type(block);
+        if block.array().is_some() { quote!(<#ty as __sdf::BlockArray>::Element) } else { ty }
     }
 
     fn is_flattened(&self, block: &Block) -> bool {
@@ -94,7 +93,7 @@ pub fn graph(core: &TokenStream, graph: &Graph, flat: &Flat) -> TokenStream {
     let (where_clause, lints, prelude) =
         (&generics.where_clause, attrs.iter().filter(|attr| is_lint(attr)), prelude(core));
     let parts = [
-        constructor::blocks_struct,
+        fields::blocks_struct,
         inline::inline_blocks,
         topology::topology,
         analysis::analysis,

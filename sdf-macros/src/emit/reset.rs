@@ -62,7 +62,8 @@ impl<'a> States<'a> {
         let keep: Vec<TokenStream> = (self.cloned())
             .map(|(field, first)| {
                 let (name, ty) = (&field.name, field.stored_type());
-                quote!(#block.#first = <__sdf::Keep<#ty>>::keep(&#block.#name);)
+                let has_effects = has_effects(&ty);
+                quote!(if !#has_effects { #block.#first = <__sdf::Keep<#ty>>::keep(&#block.#name); })
             })
             .collect();
         if keep.is_empty() { made } else { quote!({ let mut #block = #made; #(#keep)* #block }) }
@@ -81,8 +82,10 @@ impl<'a> States<'a> {
                 Way::None(why) => impossible(why),
                 Way::Clone => {
                     let ty = field.stored_type();
+                    let has_effects = has_effects(&ty);
+                    let dropped = impossible("has a `Drop`, so no clone of it is kept: write a `#[block]` with a `#[reset]` method");
                     let impossible = impossible("is not `Clone`: derive or bound that, or write a `#[block]` with a `#[reset]` method");
-                    quote!(if <__sdf::Keep<#ty>>::KEPT { #rest } else { #impossible })
+                    quote!(if !<__sdf::Keep<#ty>>::KEPT { #impossible } else if #has_effects { #dropped } else { #rest })
                 }
             }
         })
@@ -101,6 +104,11 @@ impl<'a> States<'a> {
         });
         (!self.0.is_empty()).then(|| quote!(fn __reset(&mut self) { #(#statements)* }))
     }
+}
+
+/// Whether dropping a clone could do more than free memory.
+fn has_effects(ty: &TokenStream) -> TokenStream {
+    quote!((<__sdf::Keep<#ty>>::HAS_DROP && !<__sdf::Keep<#ty>>::IS_CONTAINER))
 }
 
 fn first(field: &Field) -> Ident {

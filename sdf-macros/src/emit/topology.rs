@@ -96,7 +96,9 @@ fn node(context: &Context<'_>, index: usize) -> TokenStream {
             let ty = context.element_type(block);
             let weight = block.weight.as_ref().map(as_f64).map(|nanos| quote!(.weight(#nanos)));
             let threads = quote!(threads(<__sdf::Threads<#ty>>::SEND, <__sdf::Threads<#ty>>::SYNC));
-            let shape = block.array().map(|(_, len)| match block.role() {
+            let array = context.block_type(block);
+            let len = quote!(<#array as __sdf::BlockArray>::LEN);
+            let shape = block.array().map(|_| match block.role() {
                 Role::Series => {
                     let rows = type_checks::series_rows(context, block);
                     quote!(.series(#len, #rows))

@@ -117,10 +117,11 @@ fn look_up(context: &Context<'_>, item: Item, pick: &Pick, is_input: bool) -> Lo
         }
         // The ports of a flattened graph are gone before the analysis, so a miss must be an error here.
         Body::Let { ty, role, .. } => {
-            let ty = block.array().map_or(&**ty, |(element, _)| element);
+            let written = block.array().map_or(&**ty, |(element, _)| element);
+            let ty = context.element_type(block);
             let key = keys::key_type(pick);
             Lookup::Probed(
-                match (*role == Role::Flattened || is_parameter(context, ty), is_input) {
+                match (*role == Role::Flattened || is_parameter(context, written), is_input) {
                     (false, true) => quote!(<__sdf::Find<#ty, #key, _>>::INPUT),
                     (false, false) => quote!(<__sdf::Find<#ty, #key, _>>::OUTPUT),
                     (true, true) => quote!(__sdf::Port::input_of::<#ty, #key>()),

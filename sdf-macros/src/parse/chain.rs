@@ -78,7 +78,11 @@ fn arrow_follows(input: ParseStream<'_>, previous: Span) -> syn::Result<bool> {
     }
     let message = if input.peek(Token![,]) {
         "expected `->` or `;`: to fan out, write one edge for each, as in `a -> b; a -> c;`"
-    } else if input.peek(token::Bracket) || input.peek(Token![::]) {
+    } else if input.peek(Token![!]) {
+        "a graph holds no statements: to run this in `new`, write `let () = ..;`"
+    } else if input.peek(token::Bracket) {
+        "an array of ports of one element is picked by name, as in `bank[0].name[..]`"
+    } else if input.peek(Token![::]) {
         "pick a port with a dot: `block.name` or `block.0`"
     } else if input.peek(Token![:]) {
         "expected `->`: a block is declared with `let name: Type = ..;`, an input with `input name: Type;`"

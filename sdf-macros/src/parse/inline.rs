@@ -9,7 +9,7 @@ use syn::{
 
 use super::{
     Cfgs, attributes,
-    locals::{Local, Locals, mentions},
+    locals::{Local, Locals, bound_names, mentions},
     signature::{self, Argument},
 };
 use crate::{
@@ -96,6 +96,13 @@ pub fn outer_code(block: &Block) -> TokenStream {
     let others = values.chain(consts(inline).map(|(_, expr)| expr)).chain(&block.weight);
     let lengths = lengths(inline);
     quote!(#lengths #(#others;)*)
+}
+
+/// Whether the body of a block names this, and no parameter does.
+pub fn body_lacks(block: &Block, name: &Ident) -> bool {
+    let Body::Inline(inline) = &block.body else { return false };
+    let mut parameters = inline.parameters.iter().flat_map(|(_, pat, _)| bound_names(pat));
+    mentions(inline.code.to_token_stream(), name, true) && parameters.all(|it| it != *name)
 }
 
 /// Checks what must be const, and has the block keep those `locals` that its lengths name.

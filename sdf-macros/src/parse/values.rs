@@ -11,7 +11,7 @@ use super::{
     locals::{Locals, bound_names, mentions},
 };
 use crate::{
-    ast::{Block, Body, Delay, Graph, Role, Value, bare_type},
+    ast::{Block, Body, Delay, Graph, Role, Value, bare_expr, bare_type},
     errors::{Errors, bail},
 };
 
@@ -49,6 +49,12 @@ impl Binding {
             bail!(place, "`{name}` needs a value: `let {name}: Type = Type::new(..);`");
         }
         let value: Expr = input.parse()?;
+        if let Some(word) = input.parse::<Option<Token![else]>>()? {
+            bail!(
+                word,
+                "a value cannot have an `else`: use `match`, or `?` in a graph with `-> Result<Self, E>`"
+            );
+        }
         semicolon(input, &value)?;
         attributes::reject_ours(&attrs)?;
 
@@ -85,13 +91,9 @@ impl Binding {
                 "remove `mut`: the graph owns its blocks, and `blocks_mut()` lends them"
             ),
             Some(ty) => Box::new(ty),
-            None if is_on_edge => bail!(
-                &name,
-                "`{name}` needs a type, as its rates come from there: `let {name}: Type = ..;`"
-            ),
             None => bail!(
                 &name,
-                "no edge names `{name}`, and no code after it uses it: move a value above its use, or give a block a type and edges"
+                "`{name}` needs a type, as its rates come from there: `let {name}: Type = ..;`"
             ),
         };
         let body = Body::Let { ty, value: Box::new(self.value), role: self.role };
@@ -146,6 +148,13 @@ pub fn settle(
                 value_places.push(place);
                 continue;
             }
+            Declaration::Let(binding) if kind == Kind::OutOfReach => {
+                let name = binding.pat.to_token_stream();
+                let message = format!(
+                    "the body of a block cannot see the value `{name}`: give the block a parameter `{name}: Type = {name}`"
+                );
+                Err(syn::Error::new_spanned(&binding.pat, message))
+            }
             Declaration::Let(binding) => binding.into_block(kind == Kind::OnEdge),
             Declaration::Inline(block) => Ok(*block),
         };
@@ -155,6 +164,13 @@ pub fn settle(
     for (delay, &place) in graph.delays.iter_mut().zip(places) {
         let above = value_places.partition_point(|&value| value < place);
         delay.after = last_needed(delay, &graph.values, above, &Locals::new(&graph.arguments));
+        let mut names = graph.blocks.iter().map(|block| &block.name).filter(|it| !locals.has(it));
+        if let Some(name) = names.find(|name| calls_method_of(&delay.count, name)) {
+            let message = format!(
+                "a delay cannot read the block `{name}`: work its length out in a value, and make the block from that too"
+            );
+            errors.at(&delay.count, message);
+        }
         delay.set_in_new = delay.at_least.is_some() || locals.used_by(&delay.count).is_some();
         errors.keep(delay.at_least.iter().try_for_each(|it| locals.ensure_const("`at_least`", it)));
     }
@@ -174,6 +190,8 @@ pub fn settle(
 enum Kind {
     OnEdge,
     Value,
+    /// A value that only the body of an inline block names.
+    OutOfReach,
     /// It is taken for a block, which is right if it has no ports.
     Unused,
 }
@@ -198,26 +216,57 @@ fn kind(graph: &Graph, declarations: &[Declaration], index: usize) -> Kind {
         return Kind::OnEdge;
     }
     let mut code = later.iter().map(Declaration::code).chain(graph.delays.iter().map(delay_code));
-    if code.any(|code| mentions(code, name, true)) { Kind::Value } else { Kind::Unused }
+    let in_body = |declaration: &Declaration| matches!(declaration, Declaration::Inline(block) if inline::body_lacks(block, name));
+    if code.any(|code| mentions(code, name, true)) {
+        Kind::Value
+    } else if later.iter().any(in_body) {
+        Kind::OutOfReach
+    } else if binding.ty.is_none() {
+        // rustc warns that it is unused.
+        Kind::Value
+    } else {
+        Kind::Unused
+    }
 }
 
 fn delay_code(Delay { count, values, at_least, .. }: &Delay) -> TokenStream {
     quote::quote!(#count; #values; #at_least)
 }
 
-/// A delay is evaluated as early as can be, since a block may take over what it reads. This gives the
-/// last value that it has to wait for. The first `above` of the values are written above it.
-fn last_needed(delay: &Delay, values: &[Value], above: usize, arguments: &Locals) -> Option<usize> {
-    let mut needed = None;
-    let mut known: Vec<Ident> = Vec::new();
-    for (index, value) in values.iter().enumerate() {
-        for name in bound_names(&value.pat) {
-            let is_meant = index < above || !(known.contains(&name) || arguments.has(&name));
-            if is_meant && mentions(delay_code(delay), &name, true) {
-                needed = Some(index);
-            }
-            known.push(name);
+/// Whether the expression has `name.method(..)` in it.
+fn calls_method_of(expr: &Expr, name: &Ident) -> bool {
+    match bare_expr(expr) {
+        Expr::MethodCall(call) => match bare_expr(&call.receiver) {
+            Expr::Path(path) => path.path.is_ident(name),
+            receiver => calls_method_of(receiver, name),
+        },
+        Expr::Binary(both) => {
+            calls_method_of(&both.left, name) || calls_method_of(&both.right, name)
         }
+        Expr::Cast(cast) => calls_method_of(&cast.expr, name),
+        _ => false,
+    }
+}
+
+/// A delay is evaluated as early as can be, since a block may take over what it reads. This gives the
+/// last value that it has to wait for: one that it reads, or one above it that could change what it
+/// reads. The first `above` of the values are written above it.
+fn last_needed(delay: &Delay, values: &[Value], above: usize, arguments: &Locals) -> Option<usize> {
+    let mut known: Vec<Ident> = arguments.iter().map(|local| local.name.clone()).collect();
+    let is_read = |name: &Ident| mentions(delay_code(delay), name, true);
+    // Once a value may have borrowed what is read, any later one could change it.
+    let mut is_exposed = false;
+    let mut needed = None;
+    for (index, value) in values.iter().enumerate() {
+        let touches =
+            |name: &Ident| is_read(name) && mentions(value.value.to_token_stream(), name, true);
+        is_exposed |= known.iter().any(touches);
+        let names = bound_names(&value.pat);
+        let is_meant = |name: &Ident| is_read(name) && (index < above || !known.contains(name));
+        if (is_exposed && index < above) || names.iter().any(is_meant) {
+            needed = Some(index);
+        }
+        known.extend(names);
     }
     needed
 }

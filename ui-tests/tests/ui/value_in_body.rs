@@ -3,7 +3,8 @@ sdf_core::sdf_graph! {
         input x: f32;
         output y: f32;
         let gain = 2.0;
-        x -> y;
+        fn scale(x: f32) -> f32 { gain * x }
+        x -> scale -> y;
     }
 }
 
