@@ -86,9 +86,11 @@ impl<T: Sample, const DECIMATION: usize> Fir<T, DECIMATION> {
     #[must_use]
     pub fn history(&self) -> usize {
         match &self.taps {
-            Taps::Sliding(taps) => taps.history(),
-            Taps::Decimating(taps) => taps.history(),
-            Taps::Segments(all) => (all.len() - 1) * SEGMENT + all[all.len() - 1].history(),
+            Taps::Decimating(taps) if DECIMATION > 1 => taps.history(),
+            Taps::Segments(all) if DECIMATION > 1 => {
+                (all.len() - 1) * SEGMENT + all[all.len() - 1].history()
+            }
+            _ => self.extent.len.saturating_sub(1),
         }
     }
 

@@ -28,7 +28,6 @@ pub(crate) struct Sliding {
     /// By [`sdf_core::Simd`] level: the products of one output in the order that the vector loops
     /// add them. Empty where there is no scalar path.
     terms: [List<Term>; 3],
-    history: usize,
 }
 
 /// A `Vec` whose clones have its capacity, so that they too can take new taps without allocating.
@@ -165,8 +164,7 @@ impl Layout {
 
 impl Sliding {
     pub(crate) fn new<T: Sample>(taps: &[f32]) -> Self {
-        let history = taps.len().saturating_sub(1);
-        let mut sliding = Self { layouts: Box::default(), terms: Default::default(), history };
+        let mut sliding = Self { layouts: Box::default(), terms: Default::default() };
         // Later taps may be symmetric or not, so the lists grow to hold either arrangement.
         for symmetric in [false, true] {
             sliding.arrange(Reversed { len: taps.len(), at: &|_| 0.0 }, T::PARTS, symmetric);
@@ -197,11 +195,6 @@ impl Sliding {
                 terms.extend(folded.terms(width, true).chain(plain.terms(width, false)));
             }
         }
-    }
-
-    #[inline]
-    pub(crate) fn history(&self) -> usize {
-        self.history
     }
 
     /// Takes the parts of samples of the type that `new` was given.

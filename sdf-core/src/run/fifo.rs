@@ -2,8 +2,9 @@
 //!
 //! Blocks need their tokens in one piece. A buffer that keeps few tokens is *straight*: when a write
 //! would pass its end, they are moved to the front. One that keeps many is a *ring* followed by an
-//! *overhang*, a copy of its first slots, so that a span may run past the end. Either way, a call
-//! copies no more than a small multiple of the tokens that it moves.
+//! *overhang*, so that a span may run past the end: before a read there, the overhang gets a copy of
+//! the first slots, and after a write there, they get a copy of it. Either way, a call copies no more
+//! than a small multiple of the tokens that it moves.
 
 #![allow(unsafe_code)]
 
@@ -35,8 +36,7 @@ pub(crate) struct Cursor {
 
 /// A queue of tokens that keeps a history of those consumed. It grows if it is given too many.
 ///
-/// `start < end` unless both are 0, `len <= end`, and the store has at most `2 * end` slots, of
-/// which any past `end` equal the first ones.
+/// `start < end` unless both are 0, `len <= end`, and the store has at most `2 * end` slots.
 pub(crate) struct Fifo {
     store: Tokens,
     /// Where the ring closes.
@@ -45,6 +45,8 @@ pub(crate) struct Fifo {
     start: usize,
     /// The history and the waiting tokens.
     len: usize,
+    /// How many of the tokens that lie past the ring's close have a copy in the overhang.
+    mirrored: usize,
     /// Where the room that was last given out starts.
     writing: usize,
     /// How many tokens can pass through from there with nothing to wrap or copy. Other uses make it 0.
@@ -80,7 +82,17 @@ impl Fifo {
         let slots = end.checked_add(overhang.min(end)).expect(TOO_LARGE);
         let len = shape.history + delay;
         let store = Tokens::new(token, slots, len);
-        Self { store, end, start: 0, len, writing: 0, clear: 0, shape, in_place: false }
+        Self {
+            store,
+            end,
+            start: 0,
+            len,
+            mirrored: 0,
+            writing: 0,
+            clear: 0,
+            shape,
+            in_place: false,
+        }
     }
 
     #[inline(always)]
@@ -133,6 +145,8 @@ impl Fifo {
                 && self.start + seen <= self.store.len();
             if !fits {
                 self.make_room(reads, writes);
+            } else if self.start + seen.min(self.len) > self.end + self.mirrored {
+                self.mirror(self.start + seen.min(self.len) - self.end);
             }
         }
         let read = self.store.span().at(self.start + self.shape.history, reads, size);
@@ -165,8 +179,8 @@ impl Fifo {
     pub fn commit(&mut self, count: usize) {
         assert!(self.len + count <= self.end);
         self.len += count;
-        if self.writing < self.store.len() - self.end || self.writing + count > self.end {
-            self.mirror(self.writing, count);
+        if self.writing + count > self.end {
+            self.wrap(self.writing.max(self.end)..self.writing + count);
         }
     }
 
@@ -186,12 +200,12 @@ impl Fifo {
     #[inline(never)]
     fn find_clear(&mut self, count: usize) {
         self.open(count, count);
-        if self.writing >= self.store.len() - self.end && self.writing < self.end {
+        if self.writing < self.end {
             // A reader that has yet to wrap cannot catch up with a writer that has.
             let readable = if self.writing < self.start { self.waiting() } else { usize::MAX };
             let ends = (self.end - self.writing).min(self.end - self.start) - 1;
-            let in_store = self.store.len() - self.start - self.shape.history;
-            self.clear = ends.min(in_store).min(readable).min(self.end - self.len);
+            let unwrapped = (self.end - self.start).saturating_sub(self.shape.history);
+            self.clear = ends.min(unwrapped).min(readable).min(self.end - self.len);
         }
     }
 
@@ -220,8 +234,10 @@ impl Fifo {
         self.start += count;
         if self.len == 0 {
             self.start = 0;
+            self.mirrored = 0;
         } else if self.start >= self.end {
             self.start -= self.end;
+            self.mirrored = 0;
         }
     }
 
@@ -255,9 +271,7 @@ impl Fifo {
             // SAFETY: the pieces lie in the store, and together are as long as the new tokens.
             unsafe { tokens.at(done, piece.len(), size).copy_to(target, size) };
             done += piece.len();
-            if self.is_ring() {
-                self.mirror(piece.start, piece.len());
-            }
+            self.mirrored = self.mirrored.min(piece.start);
         }
     }
 
@@ -286,6 +300,7 @@ impl Fifo {
         assert!(len <= self.end);
         self.clear = 0;
         self.start = 0;
+        self.mirrored = 0;
         self.len = len;
     }
 
@@ -294,7 +309,6 @@ impl Fifo {
         self.restart(self.shape.history + delay);
         self.in_place = false;
         self.store.clear(self.len);
-        self.mirror(0, self.len);
     }
 
     /// A buffer of another shape with the same tokens.
@@ -324,18 +338,17 @@ impl Fifo {
         ]
     }
 
-    /// Makes the overhang and the first slots equal again, after a write to these.
+    /// Gives the overhang a copy of the first `count` slots.
     #[inline(never)]
-    fn mirror(&mut self, first: usize, count: usize) {
-        let last = first + count;
-        let overhang = self.store.len() - self.end;
-        if first < overhang {
-            self.copy_within(first..last.min(overhang), self.end + first);
-        }
-        if last > self.end {
-            let first = first.max(self.end);
-            self.copy_within(first..last, first - self.end);
-        }
+    fn mirror(&mut self, count: usize) {
+        self.copy_within(self.mirrored..count, self.end + self.mirrored);
+        self.mirrored = count;
+    }
+
+    /// Copies what has been written in the overhang to the first slots.
+    #[inline(never)]
+    fn wrap(&mut self, written: Range<usize>) {
+        self.copy_within(written.clone(), written.start - self.end);
     }
 
     fn copy_within(&mut self, from: Range<usize>, to: usize) {

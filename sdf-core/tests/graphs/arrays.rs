@@ -163,6 +163,19 @@ sdf_graph! {
         x -> delay(1, [4]) -> sub -> y;
     }
 
+    graph FlatChannels {
+        input x: u32;
+        output y: u32;
+        #[flatten]
+        let first: DualMono = DualMono::new();
+        #[flatten]
+        let second: Bank<2> = Bank::new();
+        let mix: Mix<2> = Mix;
+        x -> first[..] -> delay(1, [8]) -> mix[..] -> second;
+        second.each[..] -> _;
+        second.all -> y;
+    }
+
     graph Optional<const N: usize> {
         input x: u32;
         output y: u32;
@@ -270,6 +283,12 @@ fn a_graph_with_arrays_can_be_flattened() {
     let bank = [0, 1, 2].map(|k| leaked(&delayed(&x, &[9, 4]), k));
     assert_eq!(stream!(Flat::new(), x, 9), mixed(&bank, 100));
     assert_eq!(Flat::PLAN.repetitions("sub.bank[2]"), 1);
+
+    let first = mixed(&[3, 5].map(|factor| delayed(&leaked(&x, factor), &[8])), 100);
+    let second = mixed(&[0, 1].map(|factor| leaked(&first, factor)), 100);
+    for schedule in schedules() {
+        assert_eq!(stream!(under(schedule, FlatChannels::new()), x, 9), second);
+    }
 }
 
 #[test]

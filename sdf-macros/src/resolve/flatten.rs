@@ -18,6 +18,7 @@ struct Junction<'a> {
     block: &'a Ident,
     name: &'a Ident,
     is_input: bool,
+    is_array: bool,
     /// The edge that feeds it.
     feeder: Option<usize>,
     used: bool,
@@ -93,6 +94,7 @@ impl<'a> Builder<'a> {
                 block: name,
                 name: &terminal.name,
                 is_input,
+                is_array: terminal.ports.is_some(),
                 feeder: None,
                 used: false,
             };
@@ -165,37 +167,10 @@ impl<'a> Builder<'a> {
             };
             return Ok(End { node: first, elements, pick: written.pick.clone(), check: None });
         };
-        let (terminals, noun) =
-            if is_input { (&child.inputs, "input") } else { (&child.outputs, "output") };
-        let names: Vec<String> = terminals.iter().map(|terminal| text(&terminal.name)).collect();
-        let choices =
-            names.iter().map(|name| format!("`{block}.{name}`")).collect::<Vec<_>>().join(" or ");
-        let index = match &written.pick {
-            _ if names.is_empty() => {
-                bail!(block, "`{block}` has no {noun}s: turn the edge round, or give the graph one")
-            }
-            Pick::Array | Pick::NamedArray(_) => {
-                bail!(block, "`{block}` has no array of {noun}s: write {choices}")
-            }
-            Pick::Only if names.len() == 1 => 0,
-            Pick::Only => bail!(
-                block,
-                "`{block}` has {} {noun}s, so the edge must pick one: write {choices}",
-                names.len()
-            ),
-            Pick::Index(index) if *index < names.len() => *index,
-            Pick::Index(index) => bail!(block, "`{block}` has no {noun} {index}: write {choices}"),
-            Pick::Name(name) => match names.iter().position(|known| *known == text(name)) {
-                Some(index) => index,
-                None => bail!(
-                    name,
-                    "`{block}` has no {noun} `{name}`{}",
-                    suggestion(&text(name), &names).unwrap_or(format!(": write {choices}"))
-                ),
-            },
-        };
+        let terminals = if is_input { &child.inputs } else { &child.outputs };
+        let index = pick_terminal(terminals, written, if is_input { "input" } else { "output" })?;
         // A sorted graph has its inputs first and its outputs last.
-        let node = if is_input { index } else { flat.nodes.len() - names.len() + index };
+        let node = if is_input { index } else { flat.nodes.len() - terminals.len() + index };
         Ok(End { node: first + node, elements: Elements::Whole, pick: Pick::Only, check: None })
     }
 
@@ -234,6 +209,7 @@ impl<'a> Builder<'a> {
             numbers.push(flat.nodes.len());
             flat.nodes.extend((!self.junctions.contains_key(&index)).then(|| node.clone()));
         }
+        let is_single = |node: usize| self.junctions.get(&node).is_some_and(|it| !it.is_array);
         let renumber = |end: End| End { node: numbers[end.node], ..end };
         for edge in self.edges.iter().filter(|edge| !self.junctions.contains_key(&edge.to.node)) {
             let mut path = self.feeders(&edge.from)?;
@@ -244,7 +220,9 @@ impl<'a> Builder<'a> {
                 to: renumber(edge.to.clone()),
                 delays: path.iter().flat_map(|part| part.delays.iter().copied()).collect(),
                 set_in_new: path.iter().any(|part| part.set_in_new),
-                has_one_start: path.len() > 1 || edge.has_one_start,
+                has_one_start: path
+                    .iter()
+                    .any(|part| part.has_one_start || is_single(part.to.node)),
                 extent: edge.extent,
             });
         }
@@ -254,4 +232,51 @@ impl<'a> Builder<'a> {
         }
         Ok(flat)
     }
+}
+
+/// The number of the input or output of a flattened graph that an end names.
+fn pick_terminal(
+    terminals: &[ast::Terminal],
+    written: &ast::End,
+    noun: &str,
+) -> syn::Result<usize> {
+    let block = &written.block;
+    let names: Vec<String> = terminals.iter().map(|terminal| text(&terminal.name)).collect();
+    let arrays: Vec<usize> = (0..names.len()).filter(|&it| terminals[it].ports.is_some()).collect();
+    let choice = |(index, name): (usize, &String)| {
+        format!("`{block}.{name}{}`", if arrays.contains(&index) { "[..]" } else { "" })
+    };
+    let choices = names.iter().enumerate().map(choice).collect::<Vec<_>>().join(" or ");
+    let index = match &written.pick {
+        _ if names.is_empty() => {
+            bail!(block, "`{block}` has no {noun}s: turn the edge round, or give the graph one")
+        }
+        Pick::Array if arrays.len() == 1 => return Ok(arrays[0]),
+        Pick::Array if names.len() == 1 => return Ok(0),
+        Pick::Only if names.len() == 1 => 0,
+        Pick::Only | Pick::Array => bail!(
+            block,
+            "`{block}` has {} {noun}s, so the edge must pick one: write {choices}",
+            names.len()
+        ),
+        Pick::Index(index) => match arrays.first() {
+            Some(&array) if array <= *index => array,
+            _ if *index < names.len() => *index,
+            _ => bail!(block, "`{block}` has no {noun} {index}: write {choices}"),
+        },
+        Pick::Name(name) | Pick::NamedArray(name) => {
+            let Some(index) = names.iter().position(|known| *known == text(name)) else {
+                let hint = suggestion(&text(name), &names).unwrap_or(format!(": write {choices}"));
+                bail!(name, "`{block}` has no {noun} `{name}`{hint}")
+            };
+            index
+        }
+    };
+    if arrays.contains(&index) != matches!(written.pick, Pick::NamedArray(_)) {
+        bail!(
+            block,
+            "a flattened graph's arrays of ports are joined whole, and its other ports singly: write {choices}"
+        );
+    }
+    Ok(index)
 }

@@ -92,7 +92,7 @@ pub struct Edge {
     pub delays: Vec<Segment>,
     /// Whether `new` sets the length of one of those.
     pub set_in_new: bool,
-    /// Whether it has passed through an input or output of a flattened graph.
+    /// Whether it has passed through a single input or output of a flattened graph.
     pub has_one_start: bool,
     pub extent: Extent,
 }
@@ -154,13 +154,21 @@ fn children(graph: &Graph, graphs: &[Graph], errors: &mut Errors) -> Option<Vec<
         if child.is_none() {
             errors.at(ty, "`#[flatten]` needs a graph of the same `sdf_graph!` call; move it here, or remove `#[flatten]` to nest it");
         }
-        if child.is_some_and(|child| graphs[child].has_terminal_arrays()) {
-            errors.at(ty, "a graph with an array of inputs or outputs cannot be flattened: remove `#[flatten]` to nest it");
+        if child.is_some_and(|child| picks_single_terminals(&graphs[child])) {
+            errors.at(ty, "a graph that picks single ports of an array of inputs or outputs cannot be flattened: remove `#[flatten]` to nest it");
         }
         child
     });
     let children = children.collect();
     (errors.count() == known).then_some(children)
+}
+
+/// Only rustc could tell where the edge that feeds such a port starts.
+fn picks_single_terminals(graph: &Graph) -> bool {
+    let is_terminal =
+        |name: &Ident| graph.inputs.iter().chain(&graph.outputs).any(|it| it.name == *name);
+    let mut ends = graph.edges.iter().flat_map(|edge| edge.ends());
+    ends.any(|end| end.index().is_some() && is_terminal(&end.block))
 }
 
 fn one(graph: &Graph, inner: &[Option<(&Graph, &Flat)>], errors: &mut Errors) -> Option<Flat> {

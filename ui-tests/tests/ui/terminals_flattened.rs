@@ -11,7 +11,7 @@ sdf_core::sdf_graph! {
         #[flatten]
         let inner: Inner = Inner::new();
         x -> inner;
-        inner[..] -> _;
+        inner.0 -> _;
     }
 }
 

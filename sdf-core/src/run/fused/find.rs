@@ -24,8 +24,10 @@ impl Kernel {
     pub(crate) const fn whole<G: Planned>() -> Option<Self> {
         match G::PLAN.summary() {
             summary if summary.short == 0 || summary.refused => None,
-            summary if summary.only_group != NONE => Some(Self::of::<Step<G, OnlyGroup<G>>>()),
-            _ => Some(Self::of::<Whole<G>>()),
+            summary if summary.only_group != NONE => {
+                Some(Self::of_whole::<Step<G, OnlyGroup<G>>>())
+            }
+            _ => Some(Self::of_whole::<Whole<G>>()),
         }
     }
 

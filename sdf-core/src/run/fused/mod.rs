@@ -54,9 +54,40 @@ pub(crate) struct Kernel(pub(crate) Function);
 impl Kernel {
     /// Only the function that a const ends up holding is compiled.
     const fn of<S: Scope>() -> Self {
-        Self(if S::GROUP.registers <= 1024 { run::<S, 1024> } else { run::<S, REGISTER_BYTES> })
+        Self(match S::GROUP.registers {
+            ..=1024 => run::<S, 1024, false>,
+            _ => run::<S, REGISTER_BYTES, false>,
+        })
+    }
+
+    /// The same for a loop that `process` calls itself. If it is small, it gets code for a single
+    /// round as well, which has nothing to set up.
+    const fn of_whole<S: Scope>() -> Self {
+        #[cfg_attr(optimized, inline(always))]
+        unsafe fn either<S: Scope>(
+            blocks: *mut u8,
+            frame: &mut Frame,
+            stop: &Stop,
+            terminals: &[Span],
+            first: usize,
+            rounds: usize,
+        ) -> Result<(), Error> {
+            // SAFETY: both have the conditions of this function.
+            unsafe {
+                match rounds {
+                    1 => run::<S, 1024, true>(blocks, frame, stop, terminals, first, 1),
+                    _ => run::<S, 1024, false>(blocks, frame, stop, terminals, first, rounds),
+                }
+            }
+        }
+
+        let is_small = S::GROUP.calls <= SMALL_CALLS && S::GROUP.registers <= 1024;
+        if cfg!(optimized) && is_small { Self(either::<S>) } else { Self::of::<S>() }
     }
 }
+
+/// The most calls of blocks in a loop whose cost of setting up shows in a single round.
+const SMALL_CALLS: usize = 16;
 
 /// Stack memory that is reached at const offsets.
 #[repr(align(64))]
@@ -106,7 +137,7 @@ macro_rules! level {
         level! { @wrap [$($wrap)?]
             $(#[$attribute])*
             #[allow(clippy::too_many_arguments)]
-            fn $name<S: Scope, const REGISTERS: usize>(
+            fn $name<S: Scope, const REGISTERS: usize, const ONCE: bool>(
                 frame: &mut Frame,
                 terminals: &[Span],
                 first: usize,
@@ -120,14 +151,14 @@ macro_rules! level {
                     blocks: [$($block.as_mut_ptr().cast(),)* blocks],
                     frame,
                     stop,
-                    terminals,
+                    terminals: &terminals[..S::TERMINALS],
                     registers: registers.as_mut_ptr().cast(),
                     locals: [ptr::null_mut(); BANKS],
                     chunk: 0,
                     round: 0,
                     position: first,
                 };
-                Loop::<S, { $tile }>::run(context, rounds)
+                if ONCE { once::<S>(context) } else { Loop::<S, { $tile }>::run(context, rounds) }
             }
         }
     };
@@ -141,9 +172,9 @@ macro_rules! levels {
         level!([$($block)*] #[inline] avx2, TILE, simd::avx2);
         level!([$($block)*] #[inline] avx512, 2 * TILE, simd::avx512);
 
-        /// See [`Kernel`].
+        /// See [`Kernel`]. With `ONCE`, there is one round.
         #[cfg_attr(optimized, inline(always))]
-        unsafe fn run<S: Scope, const REGISTERS: usize>(
+        unsafe fn run<S: Scope, const REGISTERS: usize, const ONCE: bool>(
             blocks: *mut u8,
             frame: &mut Frame,
             stop: &Stop,
@@ -162,18 +193,26 @@ macro_rules! levels {
                 );)*
                 if const { simd::HAS_LEVELS } {
                     if level == Simd::Avx512 {
-                        return avx512::<S, REGISTERS>(frame, terminals, first, rounds, stop, blocks, $($block),*);
+                        return avx512::<S, REGISTERS, ONCE>(frame, terminals, first, rounds, stop, blocks, $($block),*);
                     } else if level == Simd::Avx2 {
-                        return avx2::<S, REGISTERS>(frame, terminals, first, rounds, stop, blocks, $($block),*);
+                        return avx2::<S, REGISTERS, ONCE>(frame, terminals, first, rounds, stop, blocks, $($block),*);
                     }
                 }
-                baseline::<S, REGISTERS>(frame, terminals, first, rounds, stop, blocks, $($block),*)
+                baseline::<S, REGISTERS, ONCE>(frame, terminals, first, rounds, stop, blocks, $($block),*)
             }
         }
     };
 }
 
 levels!(0 a 1 b 2 c 3 d 4 e 5 f 6 g 7 h 8 i 9 j 10 k 11 l 12 m 13 n 14 o 15 p);
+
+#[inline(always)]
+fn once<S: Scope>(context: Context<'_>) -> Result<(), Error> {
+    let context = &Context { chunk: 1, ..context };
+    (const { visit_all::<S, Open>() })(context)?;
+    (const { round::<S, 1>() })(context)?;
+    (const { visit_all::<S, Close>() })(context)
+}
 
 /// The loop of `S` at a level whose tiles have at most `WIDEST` rounds.
 struct Loop<S, const WIDEST: usize>(PhantomData<S>);
@@ -196,9 +235,6 @@ impl<S: Scope, const WIDEST: usize> Loop<S, WIDEST> {
 
     #[inline(always)]
     fn run(mut context: Context<'_>, mut rounds: usize) -> Result<(), Error> {
-        let terminals =
-            const { S::Graph::PLAN.summary().inputs + S::Graph::PLAN.summary().outputs };
-        context.terminals = &context.terminals[..terminals];
         loop {
             context.chunk = rounds.min(S::GROUP.chunk);
             context.round = 0;

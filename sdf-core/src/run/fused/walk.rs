@@ -34,6 +34,8 @@ pub(super) trait Scope {
         Form::Step => Group::or_none(Self::Graph::PLAN.nodes()[Self::START].group),
         Form::Whole => Group::or_none(Self::Graph::PLAN.summary().whole),
     };
+    const TERMINALS: usize =
+        Self::Graph::PLAN.summary().inputs + Self::Graph::PLAN.summary().outputs;
     const OWNED: Owned = owned(Self::Graph::PLAN, Self::START, Self::GROUP.end);
 }
 
