@@ -36,6 +36,8 @@ struct Shared {
     posted: Gate,
     /// Counts the times that a thread has come to wait for one.
     idle: Gate,
+    /// Counts the spare threads that have started.
+    spares: Gate,
     panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
@@ -90,7 +92,7 @@ impl Pool {
         rayon.spawn_broadcast(move |context| {
             let worker = first + context.index();
             if worker >= workers {
-                return;
+                return shared.spares.advance();
             }
             if let Some(core) = worker.checked_rem(cores.len()) {
                 core_affinity::set_for_current(cores[core]);
@@ -99,6 +101,8 @@ impl Pool {
         });
         this.rayon = Some(rayon);
         this.await_threads();
+        // A thread allocates as it starts, which must be over before the graph's first call.
+        this.shared.spares.wait(workers as u64, &mut Patience::default(), || false);
         Some(this)
     }
 

@@ -158,7 +158,7 @@ impl<'a> Builder<'a> {
         inner: Inner<'_>,
         is_input: bool,
     ) -> syn::Result<End> {
-        let (first, block) = (self.first[&item], &written.block);
+        let first = self.first[&item];
         let Some((child, flat)) = inner else {
             let elements = match &written.elements {
                 ast::Elements::Whole => Elements::Whole,
