@@ -15,7 +15,7 @@ fn live_graphs_have_their_repetitions_and_least_buffers_and_equal_the_interprete
             let name = format!("{}_{schedule}", case.name);
             modules += &source::graph(&name, &case.model, schedule);
             main += &source::run(&name, &case.model, 3, &[]);
-            expected.push(source::line(&name, &case.model, 3, &[]));
+            expected.extend(vec![source::line(&name, &case.model, 3, &[]); 2]);
             for (actor, count) in case.repetitions.iter().enumerate() {
                 main += &format!(
                     "assert_eq!({name}::G::PLAN.repetitions(\"a{actor}\"), {count}, \"{name}\");\n"
