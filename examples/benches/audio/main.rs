@@ -11,7 +11,7 @@ use std::{array, hint::black_box, path::Path, process::Command, time::Instant};
 use sdf_blocks::{Biquad, design};
 use sdf_core::{Graph, Schedule, Scheduling, sdf_graph};
 
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 20;
 /// In each round.
 const RUNS: usize = 10;
 

@@ -8,7 +8,8 @@
 use super::{
     firing::{ABSENT, Horizon, ready},
     layout::{
-        Form, Group, Request, VECTOR_ROUNDS, calls, independent_rounds, inlined, lay_out, rounds,
+        Form, Group, Request, VECTOR_ROUNDS, calls, independent_rounds, inlined, lay_out,
+        recurrences, rounds,
     },
     tables::{Edge, NONE, Node, Ratio, Summary},
     weights::{PICOS_PER_NANO, busiest, load},
@@ -18,10 +19,10 @@ use crate::{
     topology::Schedule,
 };
 
-/// Blocks and feedback loops in a group. More would only run out of registers.
+/// Blocks and feedback loops in a group, and likewise its stateful blocks. More would only run out of registers.
 const LINKS: usize = 16;
 /// Calls of blocks in a group, those in nested graphs included, unless one feedback loop has more.
-const GROUP_CALLS: usize = 32;
+const GROUP_CALLS: usize = 64;
 /// Stateless blocks that may sit between the stateful ones of a group.
 const BRIDGE: usize = 2;
 /// Tokens that a port may move in a round, outside feedback loops. With more, a block's own loop does as well.
@@ -115,6 +116,7 @@ impl Fuser<'_> {
         let mut next = start;
         let mut links = 0;
         let mut all_calls = 0;
+        let mut all_recurrences = 0;
         while next < limit && links < LINKS && next - end <= BRIDGE {
             let gathers = serial && !only_delays && self.gathers(next, start);
             let alike = self.nodes[next].is_serial() == serial || gathers;
@@ -134,10 +136,11 @@ impl Fuser<'_> {
             let mut node = next;
             while node < after {
                 all_calls += calls(&self.nodes[node]);
+                all_recurrences += recurrences(&self.nodes[node]);
                 node += 1;
             }
             if !joins
-                || (all_calls > GROUP_CALLS && !is_alone)
+                || ((all_calls > GROUP_CALLS || all_recurrences > LINKS) && !is_alone)
                 || self.nodes[next].spec.info.can_end()
                 || !(is_alone || self.has_short_round(start, after))
                 || !fits_stage(self.nodes, self.edges, self.summary, start, after)

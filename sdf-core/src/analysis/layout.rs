@@ -55,6 +55,8 @@ pub(crate) struct Group {
     pub passes: usize,
     /// Of blocks in a round, those of nested graphs included.
     pub calls: usize,
+    /// Its stateful blocks, those of nested graphs included.
+    pub recurrences: usize,
     /// Bytes of local edges in the fullest bank.
     pub locals: usize,
     /// Bytes of registers, those of nested graphs included.
@@ -76,6 +78,7 @@ impl Group {
         rounds: 1,
         passes: 0,
         calls: 0,
+        recurrences: 0,
         locals: 0,
         registers: 0,
         chunk: usize::MAX,
@@ -249,6 +252,14 @@ pub(super) const fn calls(node: &Node) -> usize {
     }
 }
 
+/// [`Group::recurrences`] for one node.
+pub(super) const fn recurrences(node: &Node) -> usize {
+    match inlined(node) {
+        Some(inner) => inner.recurrences,
+        None => node.spec.info.stateful as usize,
+    }
+}
+
 /// The loop that a nested graph brings into its parent's.
 pub(super) const fn inlined(node: &Node) -> Option<Group> {
     match node.spec.info.nested() {
@@ -300,6 +311,7 @@ const fn place(
                 allot(&mut group.registers, inner.registers, STACK_ALIGN);
             group.chunk = least(group.chunk, inner.chunk / (firings as usize));
         }
+        group.recurrences += recurrences(&nodes[node]);
         let independent = independent_rounds(nodes, edges, node, request.end, firings);
         group.independent = least(group.independent, independent);
         let mut index = nodes[node].first_in;
