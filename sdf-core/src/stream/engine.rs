@@ -32,8 +32,8 @@ pub(super) enum State {
 
 /// Where a stream stands, and what only the outermost graph needs to run it.
 pub(crate) struct Stream {
-    /// The most iterations that a call may give straight to the loop of the whole graph. It is 0
-    /// whenever there is anything else to see to.
+    /// The most iterations that a call may give straight to the loop of the whole graph. While the
+    /// stream is running, it is 0 whenever there is anything else to see to.
     pub(super) short: usize,
     pub(super) state: State,
     /// That of a stream which has ended inside a call. A reset leaves it, so as to free nothing.

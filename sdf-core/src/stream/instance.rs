@@ -112,7 +112,8 @@ impl<G: Graph> Instance<G> {
                 fits &= slice.len == iterations.wrapping_mul(rate);
             }
         }
-        (fits && !self.stream.signals.interrupts()).then_some(iterations)
+        (fits && self.stream.state == State::Running && !self.stream.signals.interrupts())
+            .then_some(iterations)
     }
 
     /// Runs the loop of the whole graph, and then `after`.
@@ -128,7 +129,6 @@ impl<G: Graph> Instance<G> {
         after: impl FnOnce(),
     ) -> Result<(), Error> {
         let stream = &mut self.stream;
-        let short = core::mem::take(&mut stream.short);
         stream.state = State::Poisoned;
         let blocks = (&raw mut self.blocks).cast();
         // SAFETY: the loop, the blocks and the frame are this graph's, and the caller vouches for the slices.
@@ -139,7 +139,6 @@ impl<G: Graph> Instance<G> {
         stream.signals.set_iterations(stream.iterations);
         after();
         stream.state = State::Running;
-        stream.short = short;
         Ok(())
     }
 

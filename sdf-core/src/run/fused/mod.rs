@@ -60,8 +60,8 @@ impl Kernel {
         })
     }
 
-    /// The same for a loop that `process` calls itself. If it is small, it gets code for a single
-    /// round as well, which has nothing to set up.
+    /// The same for a loop that `process` calls itself. If it is small, and has chunks or a vector loop
+    /// to set up, it gets code for a single round as well.
     const fn of_whole<S: Scope>() -> Self {
         #[cfg_attr(optimized, inline(always))]
         unsafe fn either<S: Scope>(
@@ -82,7 +82,8 @@ impl Kernel {
         }
 
         let is_small = S::GROUP.calls <= SMALL_CALLS && S::GROUP.registers <= 1024;
-        if cfg!(optimized) && is_small { Self(either::<S>) } else { Self::of::<S>() }
+        let sets_up = S::GROUP.chunk != usize::MAX || S::GROUP.independent > 1;
+        if cfg!(optimized) && is_small && sets_up { Self(either::<S>) } else { Self::of::<S>() }
     }
 }
 
