@@ -1,6 +1,6 @@
 use super::partitions::{Partitions, TICK};
 use crate::Fir;
-use crate::filter::taps::Extent;
+use crate::filter::taps::{Extent, TapCountError};
 
 type Short = Partitions<{ 2 * TICK }>;
 type Medium = Partitions<1024>;
@@ -48,7 +48,7 @@ pub struct Convolver {
     tail: [f32; TICK],
     /// How many samples of the present tick have arrived.
     filled: usize,
-    delay: f64,
+    extent: Extent,
 }
 
 impl Convolver {
@@ -64,8 +64,25 @@ impl Convolver {
             input: [0.0; 2 * TICK],
             tail: [0.0; TICK],
             filled: 0,
-            delay: Extent::of(taps, Into::into).delay,
+            extent: Extent::of(taps, Into::into),
         }
+    }
+
+    /// Changes the taps, keeps the input so far, and allocates nothing. It transforms all the taps,
+    /// so for long ones it takes the time of many short calls.
+    ///
+    /// Products that were worked out ahead keep the old taps. After at most 8192 samples, the output
+    /// is that of the new ones alone.
+    ///
+    /// # Errors
+    /// If they are not as many as before.
+    pub fn set_taps(&mut self, taps: &[f32]) -> Result<(), TapCountError> {
+        self.extent.update(taps, Into::into)?;
+        let before = |end: usize| &taps[..end.min(taps.len())];
+        self.short.iter_mut().for_each(|short| short.set_taps(before(Medium::SPAN)));
+        self.medium.iter_mut().for_each(|medium| medium.set_taps(before(Long::SPAN)));
+        self.long.iter_mut().for_each(|long| long.set_taps(taps));
+        self.head.set_taps(before(Short::SPAN))
     }
 
     /// Filters samples that all belong to the present tick.
@@ -92,7 +109,7 @@ impl Convolver {
 #[sdf_core::block]
 impl Convolver {
     /// Filters `x` into `y`.
-    #[group_delay(self.delay)]
+    #[group_delay(self.extent.delay)]
     pub fn fire(&mut self, #[rate(1)] x: &[f32], #[rate(1)] y: &mut [f32]) {
         let mut done = 0;
         while done < x.len() {

@@ -25,6 +25,8 @@ pub(super) struct Partitions<const N: usize> {
     input: Vec<f32>,
     /// The second half is the span that is leaving.
     output: Vec<f32>,
+    /// Room for one partition on its way to its spectrum.
+    padded: Vec<f32>,
     scratch: Vec<Complex32>,
     /// How many ticks of the present span have arrived.
     ticks: usize,
@@ -37,30 +39,38 @@ impl<const N: usize> Partitions<N> {
 
     /// Takes the part of an impulse response from tap [`Self::SPAN`] on, if it has any.
     pub(super) fn new(taps: &[f32]) -> Option<Self> {
-        let taps = taps.get(Self::SPAN..).filter(|taps| !taps.is_empty())?;
+        let count = taps.len().saturating_sub(Self::SPAN).div_ceil(Self::SPAN);
+        if count == 0 {
+            return None;
+        }
         let forward = RealFft::new();
         let inverse = InverseRealFft::new();
-        let mut scratch = vec![Complex32::ZERO; forward.scratch().max(inverse.scratch())];
+        let scratch = vec![Complex32::ZERO; forward.scratch().max(inverse.scratch())];
         let silence = vec![Complex32::ZERO; N / 2 + 1];
-        let transform = |partition: &[f32]| {
-            let mut padded: Vec<f32> = partition.iter().map(|tap| tap / N as f32).collect();
-            padded.resize(N, 0.0);
-            let mut response = silence.clone();
-            forward.fire(&padded, &mut response, &mut scratch);
-            response
-        };
-        let responses: Vec<_> = taps.chunks(Self::SPAN).map(transform).collect();
-        Some(Self {
+        let mut this = Self {
             forward,
             inverse,
-            spectra: vec![silence.clone(); responses.len()],
-            responses,
+            responses: vec![silence.clone(); count],
+            spectra: vec![silence.clone(); count],
             sum: silence,
             input: vec![0.0; N],
             output: vec![0.0; N],
+            padded: vec![0.0; N],
             scratch,
             ticks: 0,
-        })
+        };
+        this.set_taps(taps);
+        Some(this)
+    }
+
+    /// Takes an impulse response as long as that of `new`.
+    pub(super) fn set_taps(&mut self, taps: &[f32]) {
+        for (partition, response) in taps[Self::SPAN..].chunks(Self::SPAN).zip(&mut self.responses)
+        {
+            self.padded.fill(0.0);
+            self.padded.iter_mut().zip(partition).for_each(|(slot, tap)| *slot = tap / N as f32);
+            self.forward.fire(&self.padded, response, &mut self.scratch);
+        }
     }
 
     /// Takes the samples of the tick that has ended, and adds to `y` the output for the next.

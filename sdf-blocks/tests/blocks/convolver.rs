@@ -106,3 +106,23 @@ fn reset_gives_a_new_filter_and_nothing_allocates() {
         assert_same_bits(&second, &first, "after a reset");
     });
 }
+
+#[test]
+fn new_taps_meet_the_input_so_far() {
+    const CHANGE: usize = 4200;
+    let taps = echoes(13_000);
+    let x = noise::<f32>(1, CHANGE + 8192 + 500);
+    let mut y = vec![0.0; x.len()];
+    let mut convolver = Convolver::new(&noise(3, taps.len()));
+    convolver.fire(&x[..CHANGE], &mut y[..CHANGE]);
+    assert!(convolver.set_taps(&taps[1..]).is_err());
+    let counted = allocation_counter::measure(|| convolver.set_taps(&taps).unwrap());
+    assert_eq!(counted.count_total, 0);
+    convolver.fire(&x[CHANGE..], &mut y[CHANGE..]);
+
+    for n in CHANGE + 8192..x.len() {
+        let products = taps.iter().zip(x[..=n].iter().rev());
+        let expected: f64 = products.map(|(&tap, &x)| f64::from(tap) * f64::from(x)).sum();
+        assert!((f64::from(y[n]) - expected).abs() < 1e-3, "sample {n}");
+    }
+}
