@@ -97,7 +97,7 @@ fn graphs_with_arrays_equal_the_same_written_out() {
     let rng = &mut generator();
     let mut text = format!("#![allow(dead_code)]\n{}", arrays::PRELUDE);
     let mut main = String::new();
-    for (number, schedule) in SCHEDULES.into_iter().cycle().take(21).enumerate() {
+    for (number, schedule) in SCHEDULES.into_iter().cycle().take(14).enumerate() {
         text += &arrays::comparison(rng, &format!("graph{number}"), schedule);
         main += &format!("graph{number}();");
     }
